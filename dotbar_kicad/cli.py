@@ -198,7 +198,7 @@ def main() -> None:
     # The matrices are small, so numpy's threads only cost time, and a batch has a process on each core.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
         os.environ.setdefault(variable, "1")
-    gc.set_threshold(100_000)  # a run is short and makes little garbage, so searching for it often is a waste
+    gc.set_threshold(1_000_000)  # a run is short and makes little garbage, so searching for it often is a waste
     prepare_streams()
     try:
         app(prog_name="dotbar-kicad")

@@ -12,7 +12,7 @@ from dotbar_kicad.checking.project import check_schematic
 from dotbar_kicad.drawn.netlist import read_schematic
 from dotbar_kicad.output.circuit import circuit_of_netlist
 from dotbar_kicad.reader.reader import parse_recipe
-from dotbar_kicad.search.find import can_be_built, find_meter
+from dotbar_kicad.search.find import Choice, Extras, can_be_built, find_meter
 
 # Seeds, and how many options each has. Each stands for the first recipe from that seed on that is not refused.
 ANY_LEDS = [(100 * k, k % 2) for k in range(40, 48)]
@@ -50,19 +50,20 @@ def case(*values, slow):
 @pytest.fixture(autouse=True)
 def no_pictures(monkeypatch):
     """The report's copy of the schematic costs a run of kicad-cli, and has tests of its own."""
-    monkeypatch.setattr(pipeline, "schematic_svgs", lambda files, name: [])
+    monkeypatch.setattr("dotbar_kicad.files.schematic_svgs", lambda files, name: [])
 
 
 @pytest.fixture(autouse=True)
 def one_search(monkeypatch):
     """Takes the search that other tests share, unless ngspice rejects its circuit. Runners-up have their own tests."""
 
-    def find(recipe, verify, runners_up):
+    def shared(recipe, verify):
         meter, findings = reference.searched(recipe)
         findings = verify(meter, findings)
-        return find_meter(recipe, verify) if findings.failed else (meter, findings)
+        meter, findings = find_meter(recipe, verify) if findings.failed else (meter, findings)
+        return Choice(meter, findings, lambda count: Extras(meter.netlist_text, (), ""))
 
-    monkeypatch.setattr(pipeline, "find_meter", find)
+    monkeypatch.setattr(pipeline, "choose", shared)
 
 
 def judge(recipe, folder):

@@ -60,6 +60,14 @@ def add_parts(circuit: Any, netlist: Netlist, nets: Mapping[str, Any], keep_refs
     return parts
 
 
+def skidl_netlist(checked: Netlist) -> str:
+    """As SKiDL writes it. SKiDL must hold the very connections that the checks judged."""
+    netlist, text = wire(checked)
+    if netlist != checked:
+        raise RuntimeError("SKiDL's circuit is not the one that was checked")
+    return text
+
+
 def wire(drafted: Netlist) -> tuple[Netlist, str]:
     """The netlist as SKiDL holds it, and as SKiDL writes it."""
     with private_circuit() as circuit:

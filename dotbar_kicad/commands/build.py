@@ -5,10 +5,12 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
+from dotbar_kicad.beside import has_spare_core
 from dotbar_kicad.commands.display import activity, show
 from dotbar_kicad.commands.failures import failure_of
 from dotbar_kicad.commands.remarks import remarks
 from dotbar_kicad.commands.streams import emit, say, tell
+from dotbar_kicad.design.meter import Meter
 from dotbar_kicad.errors import Refusal
 from dotbar_kicad.output.manifest import is_project
 from dotbar_kicad.output.project import Written, write_project
@@ -23,12 +25,11 @@ from dotbar_kicad.simulation.results import Findings
 def new(path: Path, output: Path | None, simulator: str, force: bool) -> int:
     source, recipes = load(path)
     from dotbar_kicad import pipeline
-    from dotbar_kicad.reports.terminal import summary
 
     def build(recipe: Recipe) -> None:
         with activity(recipe.name) as progress:
-            outcome = pipeline.build(recipe, simulator, progress)
-        show(summary(outcome.meter, outcome.findings))
+            outcome = pipeline.build(recipe, simulator, progress, has_spare_core())
+        _summarise(outcome.meter, outcome.findings)
         require_passed(recipe, outcome.findings, " Nothing was written.")
         written = write_project(_folder(recipe, source, output), recipe, outcome.files, source=source, force=force)
         say("\n".join([_headline(written, recipe), *remarks(written)]))
@@ -40,17 +41,16 @@ def check(path: Path, simulator: str, as_json: bool) -> int:
     _, recipes = load(path)
     from dotbar_kicad import pipeline
     from dotbar_kicad.reports.data import report_json
-    from dotbar_kicad.reports.terminal import summary
 
     reports: dict[str, str] = {}
 
     def examine(recipe: Recipe) -> None:
         with activity(recipe.name) as progress:
-            outcome = pipeline.check(recipe, simulator, progress)
+            outcome = pipeline.check(recipe, simulator, progress, has_spare_core())
         if as_json:
             reports[recipe.name] = report_json(outcome.meter, outcome.findings)
         else:
-            show(summary(outcome.meter, outcome.findings))
+            _summarise(outcome.meter, outcome.findings)
         require_passed(recipe, outcome.findings)
 
     status = _each(recipes, examine)
@@ -73,6 +73,12 @@ def require_passed(recipe: Recipe, findings: Findings, consequence: str = "") ->
     if findings.failed:
         failed = [f"  {check.name}: {check.detail}" for check in findings.checks if check.status == "fail"]
         raise Refusal("\n".join([f"{recipe.file}: {recipe.name} failed its checks.{consequence}", *failed]))
+
+
+def _summarise(meter: Meter, findings: Findings) -> None:
+    from dotbar_kicad.reports.terminal import summary
+
+    show(summary(meter, findings))
 
 
 def _headline(written: Written, recipe: Recipe) -> str:

@@ -27,7 +27,7 @@ def coarse(series: str) -> str:
 @cache
 def _values(series: str) -> tuple[float, ...]:
     """A resistor's footprint names the E24 values that are fee-free in it, and all beyond the list's usual range."""
-    if series in offers():
+    if series not in _DECADES:
         return tuple(each for each in _values("E24") if not 47 <= each <= 680e3 or marking(each) in offers()[series])
     return tuple(float(f"{figure}e{exponent}") for exponent in range(-14, 10) for figure in _DECADES[series])
 

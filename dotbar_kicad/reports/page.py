@@ -1,10 +1,9 @@
 """report.html: one file, with its style, script and pictures inside it."""
 
 from collections.abc import Sequence
-from functools import cache
 from pathlib import Path
 
-from jinja2 import Environment, StrictUndefined, Template
+from jinja2 import Environment, StrictUndefined
 
 from dotbar_kicad.design.meter import Meter, Reason
 from dotbar_kicad.reports import prose
@@ -19,13 +18,16 @@ from dotbar_kicad.reports.spreadsheet import counting_order
 from dotbar_kicad.simulation.results import Findings
 
 _ASSETS = Path(__file__).with_name("assets")
+_TEMPLATE = Environment(
+    autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True
+).from_string((_ASSETS / "report.html.j2").read_text(encoding="utf-8"))
 
 
 def report_html(
     meter: Meter, findings: Findings, board_svgs: Sequence[str], schematic_svgs: Sequence[str], assembly_svg: str = ""
 ) -> str:
     """`board_svgs` are the front, then the back."""
-    return _template().render(
+    return _TEMPLATE.render(
         meter=meter,
         findings=findings,
         outline=prose.outline(meter),
@@ -76,11 +78,3 @@ def _inline(svg: str) -> str:
 
 def _asset(name: str) -> str:
     return (_ASSETS / name).read_text(encoding="utf-8")
-
-
-@cache
-def _template() -> Template:
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True
-    )
-    return environment.from_string(_asset("report.html.j2"))

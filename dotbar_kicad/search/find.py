@@ -1,11 +1,13 @@
 """Finds the cheapest circuit that passes its checks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import combinations, islice
+from typing import NamedTuple
 
+from dotbar_kicad.circuit.wiring import skidl_netlist
 from dotbar_kicad.design import world
 from dotbar_kicad.design.meter import Meter
 from dotbar_kicad.errors import Infeasible, Refusal
@@ -30,7 +32,25 @@ def _unverified(meter: Meter, findings: Findings) -> Findings:
     return findings
 
 
-def find_meter(recipe: Recipe, verify: Verifier = _unverified, runners_up: int = 0) -> tuple[Meter, Findings]:
+class Extras(NamedTuple):
+    """What neither the schematic nor the board needs. It takes longer to find than the choice did."""
+
+    netlist_text: str
+    runners_up: tuple[RunnerUp, ...]
+    without_obsolete: str
+
+    def added_to(self, meter: Meter, findings: Findings) -> tuple[Meter, Findings]:
+        findings = replace(findings, runners_up=self.runners_up, without_obsolete=self.without_obsolete)
+        return replace(meter, netlist_text=self.netlist_text), findings
+
+
+class Choice(NamedTuple):
+    meter: Meter
+    findings: Findings
+    extras: Callable[[int], Extras]  # with so many runners-up
+
+
+def choose(recipe: Recipe, verify: Verifier = _unverified) -> Choice:
     """Raises Refusal if no circuit passes the built-in checks. If none passes `verify`, the best with its failures."""
     search = Search(recipe)
     tried = []
@@ -41,9 +61,17 @@ def find_meter(recipe: Recipe, verify: Verifier = _unverified, runners_up: int =
     if not tried:
         raise search.refusal()
     chosen = tried[0] if tried[-1].findings.failed else tried[-1]
-    others = tuple(islice(search.runners_up([each.circuit for each in tried]), runners_up))
-    instead = _without_obsolete(chosen.meter) if runners_up else ""
-    return chosen.meter, replace(chosen.findings, cost=cost(chosen.meter), runners_up=others, without_obsolete=instead)
+
+    def extras(count: int) -> Extras:
+        others = tuple(islice(search.runners_up([each.circuit for each in tried]), count))
+        return Extras(skidl_netlist(chosen.meter.netlist), others, _without_obsolete(chosen.meter) if count else "")
+
+    return Choice(chosen.meter, replace(chosen.findings, cost=cost(chosen.meter)), extras)
+
+
+def find_meter(recipe: Recipe, verify: Verifier = _unverified, runners_up: int = 0) -> tuple[Meter, Findings]:
+    meter, findings, extras = choose(recipe, verify)
+    return extras(runners_up).added_to(meter, findings)
 
 
 def _without_obsolete(meter: Meter) -> str:

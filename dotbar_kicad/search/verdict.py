@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from dotbar_kicad.circuit.wiring import wire
 from dotbar_kicad.design import world
 from dotbar_kicad.design.meter import Caution, Check, Meter
 from dotbar_kicad.search.candidates import Circuit
@@ -42,12 +41,7 @@ class Verdict:
         return cls(circuit, *with_warnings(circuit.meter, findings))
 
     def verified(self, verify: Verifier) -> "Verdict":
-        """With its netlist as SKiDL holds it. The checks above judged the same connections."""
-        netlist, text = wire(self.meter.netlist)
-        if netlist != self.meter.netlist:
-            raise RuntimeError("SKiDL's circuit is not the one that was checked")
-        meter = replace(self.meter, netlist_text=text)
-        return replace(self, meter=meter, findings=verify(meter, self.findings))
+        return replace(self, findings=verify(self.meter, self.findings))
 
     @property
     def excess(self) -> float:

@@ -61,7 +61,9 @@ class _Group:
         return values
 
     def flows(self, volts: Array, values: dict[str, Array], memory: Memory) -> list[Flow]:
-        at = {end: Dual(volts[nodes], {end: 1.0} if self.moves[end] else {}) for end, nodes in self.nodes.items()}
+        at = {
+            end: Dual(volts.take(nodes, 0), {end: 1.0} if self.moves[end] else {}) for end, nodes in self.nodes.items()
+        }
         return self.model(at, values, memory)
 
 

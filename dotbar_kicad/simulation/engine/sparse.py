@@ -24,12 +24,14 @@ class RowSums:
 
     def __init__(self, sources: Index, targets: Index, count: int) -> None:
         self._sources, self._targets, self._count = sources, targets, count
+        self._flat: dict[int, Index] = {}  # where each entry goes, by the rows' width
 
     def __call__(self, rows: Array) -> Array:
         count, width = self._count, rows.shape[1]
         if len(self._sources) * width < _WIDE:
-            flat = (self._targets[:, None] * width + np.arange(width)).ravel()
-            sums = np.bincount(flat, rows[self._sources].ravel(), count * width)
+            if width not in self._flat:
+                self._flat[width] = (self._targets[:, None] * width + np.arange(width)).ravel()
+            sums = np.bincount(self._flat[width], rows.take(self._sources, 0).ravel(), count * width)
             return sums.reshape(count, width).astype(np.float64, copy=False)
         ranks, layers = self._layers
         ranked = np.zeros((count, width))
@@ -85,13 +87,14 @@ class Elimination:
             self._rounds.append(self._plan(self._next_pivots()))
 
     def solve(self, entries: Array) -> Array:
-        """`entries` has a row for each of `places`, and is spoilt."""
+        """`entries` has a row for each of `places`, and is spoilt. `take` is quicker than indexing."""
         for step in self._rounds:
-            entries[step.upper] /= entries[step.diagonal]
-            entries[step.changed] -= step.into(entries[step.left] * entries[step.right])
+            entries[step.upper] = entries.take(step.upper, 0) / entries.take(step.diagonal, 0)
+            products = entries.take(step.left, 0) * entries.take(step.right, 0)
+            entries[step.changed] = entries.take(step.changed, 0) - step.into(products)
         unknowns = np.ones((self.size + 1, entries.shape[1]))
         for step in reversed(self._rounds):
-            known = entries[step.upper] * unknowns[step.columns]
+            known = entries.take(step.upper, 0) * unknowns.take(step.columns, 0)
             unknowns[step.pivots] = -step.owners(known)
         return unknowns[:-1]
 

@@ -1,0 +1,71 @@
+"""The text of a meter's files, each by its path within the project."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import replace
+
+from dotbar_kicad.board.assembly_drawing import assembly_svg
+from dotbar_kicad.board.layout import Layout, board_files, lay_out
+from dotbar_kicad.board.panel import draw_panel
+from dotbar_kicad.board.panel_files import panel_dxf, panel_svg
+from dotbar_kicad.board.picture import board_svg
+from dotbar_kicad.board.tallest import tallest_parts
+from dotbar_kicad.circuit.script import skidl_script
+from dotbar_kicad.design.meter import Meter
+from dotbar_kicad.kicad.cli import schematic_svgs
+from dotbar_kicad.kicad.project import project_files
+from dotbar_kicad.kicad.schematic.draw import draw_schematic
+from dotbar_kicad.reports.bom import bom_csv
+from dotbar_kicad.reports.data import report_json
+from dotbar_kicad.reports.page import report_html
+from dotbar_kicad.reports.prose import in_production
+from dotbar_kicad.simulation.results import Findings
+from dotbar_kicad.simulation.spice.decks import sim_files
+from dotbar_kicad.simulation.spice.fields import simulation_fields
+
+Files = dict[str, str]
+Sheets = Callable[[], list[str]]  # waits for a picture of each
+
+
+def schematic_files(meter: Meter, findings: Findings) -> Files:
+    name, steps = meter.recipe.name, [instruction.short for instruction in findings.calibration]
+    sheets = draw_schematic(name, meter.title, meter.netlist, meter.panels, steps, simulation_fields(meter))
+    return project_files(name, meter.netlist) | sheets
+
+
+@contextmanager
+def drawn_meanwhile(schematic: Files, name: str) -> Iterator[Sheets]:
+    """By kicad-cli, for the report."""
+    with ThreadPoolExecutor(1) as thread:
+        yield thread.submit(schematic_svgs, schematic, name).result
+
+
+def laid_out(meter: Meter, findings: Findings) -> tuple[Findings, Layout]:
+    """Adds the board's checks and heights."""
+    layout = lay_out(meter)
+    checks = (*findings.checks, *layout.checks)
+    return replace(findings, checks=checks, tallest=tuple(tallest_parts(layout.pcb))), layout
+
+
+def design_files(meter: Meter, findings: Findings, layout: Layout) -> Files:
+    name, panel = meter.recipe.name, draw_panel(meter, layout)
+    return {
+        **board_files(meter, layout),
+        **sim_files(meter, findings),
+        f"{name}-skidl.py": skidl_script(meter),
+        f"{name}-panel.svg": panel_svg(panel),
+        f"{name}-panel.dxf": panel_dxf(panel),
+    }
+
+
+def report_files(meter: Meter, findings: Findings, layout: Layout, sheets: Sheets) -> Files:
+    name, drawing = meter.recipe.name, assembly_svg(layout.pcb)
+    sides = [board_svg(layout, "front"), board_svg(layout, "back")]
+    return {
+        f"{name}-bom.csv": bom_csv(meter, in_production(findings)),
+        f"{name}-board.svg": sides[0],
+        f"{name}-assembly.svg": drawing,
+        "report.json": report_json(meter, findings),
+        "report.html": report_html(meter, findings, sides, sheets(), drawing),
+    }

@@ -31,10 +31,13 @@ class Lamp:
     site: Site
     centre: Point
     figure: Label | None
+    ballast: Site | None = None
 
     def turned(self, angle: float, then: Point) -> "Lamp":
         figure = self.figure.turned(angle, then) if self.figure else None
-        return Lamp(self.step, self.output, self.site.turned(angle, then), turn(self.centre, angle, then), figure)
+        ballast = self.ballast.turned(angle, then) if self.ballast else None
+        site, centre = self.site.turned(angle, then), turn(self.centre, angle, then)
+        return Lamp(self.step, self.output, site, centre, figure, ballast)
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,8 @@ class Display:
 
     @property
     def sites(self) -> tuple[Site, ...]:
-        return (*(lamp.site for lamp in self.lamps), *self.extras)
+        ballasts = (lamp.ballast for lamp in self.lamps if lamp.ballast)
+        return (*(lamp.site for lamp in self.lamps), *ballasts, *self.extras)
 
     @property
     def edge(self) -> float | None:
@@ -75,6 +79,14 @@ class Display:
             self.pitch,
             (turn(self.ring[0], angle, then), self.ring[1]) if self.ring else None,
         )
+
+    def slimmed(self) -> "Display":
+        """A straight line with its figures in the place of its designators, over the LEDs' tracks."""
+        lamps = tuple(
+            replace(lamp, figure=lamp.figure and replace(lamp.figure, at=(lamp.figure.at[0], -lamp.figure.at[1])))
+            for lamp in self.without(references=True).lamps
+        )
+        return replace(self, lamps=lamps)
 
     def without(self, *, figures: bool = False, references: bool = False) -> "Display":
         lamps = tuple(

@@ -13,8 +13,9 @@ from dotbar_kicad.kicad.box import Box, Point
 from dotbar_kicad.kicad.pcb import BACK, FRONT, Track, Via
 
 _CHAMFER = 0.95  # any more would cut into the next lane
+_PAST_PAD = 0.4
 _PORT_PITCH = 2 * GRID
-_UNPATTERNED_DEPTH = 10.0  # room for the router to cross tracks over
+_UNPATTERNED_DEPTH = 5.5  # room for the router to cross tracks over
 
 
 @dataclass(frozen=True)
@@ -55,27 +56,34 @@ def fan_out(
     rivers = [_links(display, ports, layer) for display, layer in zip(displays, layers, strict=True)]
     lanes = [_lanes(links) for links in rivers]
     lamps = Box.over(site.courtyard for display in displays for site in display.sites)
-    first_lane = lamps.bottom + 0.4 + _CHAMFER
-    depth = GRID * max((lane for river in lanes for lane in river), default=0) + _CHAMFER + 0.3
+    pads = (land for display in displays for site in display.sites for land in site.lands)
+    first_lane = max(land.at[1] + max(land.pad.size) / 2 for land in pads) + _PAST_PAD + _CHAMFER * (BACK in layers)
+    depth = GRID * max((lane for river in lanes for lane in river), default=0) + _CHAMFER
     if any(len(links) < len(display.lamps) for links, display in zip(rivers, displays, strict=True)):
         depth = max(depth, _UNPATTERNED_DEPTH)
-    top = min(site.courtyard.top for site in row.values())
-    lettering = max(display.box.bottom for display in displays)
-    port_y = snap_up(max(first_lane + depth, lettering))
-    drop = snap_up(port_y + _escape(next(iter(row.values()))) + room - top)
+    driver, port_y = next(iter(row.values())), snap_up(first_lane + depth)
+    labels = (label.box for display in displays for label in display.labels)
+    over = (box for box in labels if any(_in_line(box, site.courtyard) for site in row.values()))
+    lettering = Box.over((lamps, *over)).bottom
+    drop = snap_up(max(port_y + _escape(driver), lettering) + room - driver.courtyard.top)
     leads = tuple(
         _lead(link, first_lane + lane * GRID, port_y)
         for links, river in zip(rivers, lanes, strict=True)
         for link, lane in zip(links, river, strict=True)
     )
-    reach = Box.around((x, port_y) for chip in ports.values() for x in chip.values())
+    reach = Box.around((x, port_y - _CHAMFER) for chip in ports.values() for x in chip.values())
     fan = Box.over((lamps, reach)).grown(0.3)
     return Bank(tuple(site.turned(0, (0, drop)) for site in row.values()), leads, fan)
 
 
+def _in_line(one: Box, other: Box) -> bool:
+    return one.left < other.right and other.left < one.right
+
+
 def _escape(driver: Site) -> float:
-    """Between the ports and the chip: a surface-mount pad may need a via."""
-    return 0 if driver.footprint.pads[0].drill else 1.0
+    """Between the ports and the chip: a surface-mount pad may need a via, but a pin is its own port."""
+    pin = driver.land("LED10")
+    return driver.courtyard.top - pin.at[1] if pin.pad.drill else 1.0
 
 
 def _driver_row(netlist: Netlist, displays: Sequence[Display], room: float, width: float) -> dict[str, Site]:
@@ -86,12 +94,18 @@ def _driver_row(netlist: Netlist, displays: Sequence[Display], room: float, widt
             served.setdefault(lamp.output.driver, []).append(lamp.centre[0])
     wanted = sorted(((round((xs[0] + xs[-1]) / 2, 2), role) for role, xs in served.items()), key=lambda pair: pair[0])
     sites = [lettered(netlist.by_role[role], 90) for _, role in wanted]
-    spans = [Box.over((site.courtyard, *(Box(x, 0, x, 0) for x in _ports(site).values()))) for site in sites]
-    apart = snap_up(max(span.width for span in spans) + 1.2 + 2 * _escape(sites[0]) + 2 * room)
+    spans = [span_of(site) for site in sites]
+    apart = snap_up(max(span.width for span in spans) + 1.2 + 2 * max(_escape(sites[0]), 0) + 2 * room)
     xs = _spread([x for x, _ in wanted], max(apart, snap_down(width / len(sites))))
     return {
         site.key: site.turned(0, (snap(x - span.centre[0]), 0)) for site, span, x in zip(sites, spans, xs, strict=True)
     }
+
+
+def span_of(driver: Site) -> Box:
+    """With the tracks that reach some of its outputs round its ends."""
+    box, xs = driver.courtyard, _ports(driver).values()
+    return box._replace(left=min(box.left, *xs), right=max(box.right, *xs))
 
 
 def _spread(wanted: list[float], apart: float) -> list[float]:

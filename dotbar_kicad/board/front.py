@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from dotbar_kicad.board.ballasts import with_ballasts
 from dotbar_kicad.board.display import Display, draw_display, steps_on_board
 from dotbar_kicad.board.fanout import Bank, fan_out
 from dotbar_kicad.board.outputs import has_lm391x
@@ -82,7 +83,7 @@ def draw_displays(meter: Meter) -> list[Display]:
         board.parts != "front" and ((board.width if board.shape == "column" else board.height) or math.inf) < _NARROW
     )
     shown = (channel for channel in meter.channels if steps_on_board(meter, channel))
-    return [draw_display(meter, channel).without(references=narrow) for channel in shown]
+    return [with_ballasts(draw_display(meter, channel), meter).without(references=narrow) for channel in shown]
 
 
 def draw_front(meter: Meter, displays: list[Display], room: float, width: float, banked: bool) -> Front:
@@ -94,7 +95,8 @@ def draw_front(meter: Meter, displays: list[Display], room: float, width: float,
         return Front((), (), tiles, sided)
     abreast = shape in ("arc", "circle") or displays[0].edge is not None
     if count > 2 and not abreast and not has_lm391x(meter.netlist):  # too many tracks to pass between nearer LEDs
-        return Front(_stacked(displays, _COMPARATOR_STRIP), (), (), sided)
+        strips = _stacked(displays, _COMPARATOR_STRIP)
+        return Front(strips, (), _offsets(strips), sided)
     # Comparators have no row of outputs to fan out to, and on the back a driver has its outputs in the wrong order.
     if not banked or sided or displays[0].ring or displays[0].edge is not None or not has_lm391x(meter.netlist):
         shown = _side_by_side(displays) if abreast else _stacked(displays)

@@ -23,7 +23,7 @@ def mounting_holes(outline: Box, taken: Sequence[Box]) -> list[Site] | None:
     def clear(points: Sequence[Point]) -> Point | None:
         low, high = min(x for x, _ in points) - HOLE_INSET, max(x for x, _ in points) + HOLE_INSET
         near = [box for box in taken if box.left < high and box.right > low]
-        return next((at for at in points if not any(body.turned(0, at).meets(box) for box in near)), None)
+        return next((at for at in points if not any(map(body.turned(0, at).meets, near))), None)
 
     def upright(x: float, start: float, sign: int) -> Point | None:
         return clear([(x, start + sign * k * GRID) for k in range(int(inset.height / GRID) + 1)])

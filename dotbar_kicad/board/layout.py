@@ -27,7 +27,7 @@ from dotbar_kicad.kicad.pcb import Label, Pcb, Placed, pcb_text
 from dotbar_kicad.kicad.schematic.draw import file_names
 from dotbar_kicad.units import quantity
 
-_ATTEMPTS = {0.0: 6, 0.35: 1, 0.8: 1, 1.5: 1}  # placements to try, by the millimetres added round every part
+_ATTEMPTS = {0.0: 12, 0.35: 1, 0.8: 1, 1.5: 1}  # placements to try, by the millimetres added round every part
 _MOST_GROWTH = 80
 _PAGE_MARGIN = 25.4
 _ROUTING, _WIDTHS, _NODES = "board routing", "supply tracks", "inverting inputs"
@@ -63,13 +63,24 @@ def _best(meter: Meter) -> Layout | None:
     """The first that routes with no warning of its own; or else the one with fewest; or else the last."""
     tried: list[Layout] = []
     for room, count in _ATTEMPTS.items():
-        for placement in islice(placements(meter, room), count):
+        for placement in islice(_distinct(placements(meter, room)), count):
             tried.append(_routed(meter, placement))
             if _is_routed(tried[-1]) and not _warnings(tried[-1]):
                 return tried[-1]
         if not tried or any(map(_is_routed, tried)):
             return min(filter(_is_routed, tried), key=_warnings, default=None)
     return tried[-1]
+
+
+def _distinct(each: Iterator[Placement]) -> Iterator[Placement]:
+    """A longer search, or an aim given up, may well change nothing."""
+    seen = set()
+    for placement in each:
+        if (
+            key := (placement.outline, *sorted((site.key, site.at, site.angle) for site in placement.sites))
+        ) not in seen:
+            seen.add(key)
+            yield placement
 
 
 def _routed(meter: Meter, placement: Placement) -> Layout:

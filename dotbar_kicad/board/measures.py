@@ -7,6 +7,7 @@ from itertools import pairwise
 from dotbar_kicad.board.groups import is_bypass
 from dotbar_kicad.board.sites import Site
 from dotbar_kicad.design.meter import Meter
+from dotbar_kicad.kicad.footprints import Footprint
 from dotbar_kicad.kicad.pcb import Pcb, Track
 
 LONGEST_NODE, NEAREST_BYPASS = 30.0, 6.0  # millimetres
@@ -34,7 +35,10 @@ def bypass_gaps(sites: Sequence[Site]) -> dict[str, float]:
     return gaps
 
 
+def courtyard_area(shapes: Iterable[Footprint]) -> float:
+    return math.fsum(shape.courtyard.width * shape.courtyard.height for shape in shapes)
+
+
 def coverage(pcb: Pcb) -> float:
     """The share of the board that the courtyards of its parts cover. Mounting holes are not parts."""
-    boxes = (part.footprint.courtyard for part in pcb.parts if part.path)
-    return math.fsum(box.width * box.height for box in boxes) / (pcb.outline.width * pcb.outline.height)
+    return courtyard_area(part.footprint for part in pcb.parts if part.path) / (pcb.outline.width * pcb.outline.height)

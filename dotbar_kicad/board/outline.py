@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator
-from itertools import count
+from dataclasses import dataclass
+from itertools import count, islice
 
 from dotbar_kicad.board.front import Front
 from dotbar_kicad.board.rules import GRID, HOLE_INSET, snap, snap_down, snap_up
@@ -15,8 +16,7 @@ _FIGURES_TO_EDGE = 0.2
 _ASPECT = 1.4
 _FIRST_FILL = 0.94  # of the free floor
 _JUST_COMPACT, _LAST_COMPACT = 1.015, 1.024  # of the compact area
-_SHAPES, _OTHER_SHAPE = 5, 1.5
-_GROWTH, _MOST_OUTLINES = 0.02, 40
+_SHAPES, _MOST_OUTLINES = 7, 40
 _CORNER = 2 * HOLE_INSET
 
 
@@ -34,36 +34,46 @@ def least_outline(front: Front) -> Box:
     return box if front.edge is None else box._replace(top=front.edge)
 
 
-def outlines(front: Front, board: Board, needed: float, compact: float) -> Iterator[Box]:
-    """`needed` is the floor that the loose parts take. A board is made no smaller than `compact`."""
-    length, depth = given_size(board)
-    least = least_outline(front)
-    if (length or math.inf) < least.width - 2 * GRID or (depth or math.inf) < least.height - 2 * GRID:
-        return
-    if length and depth:
-        yield from _positions(front, least, length, depth)
-        return
-    least = least._replace(top=least.top if front.edge is not None else round(least.top + MARGIN / 2, 2))
-    floor, tried = front.area + 2 * _CORNER**2 + needed / _FIRST_FILL, list[Box]()
-    if not (length or depth) and max(least.width, least.height) <= CHEAPEST < math.sqrt(compact):
-        yield _shapes(front, least, floor, 0, (CHEAPEST, CHEAPEST))[0]
-    # Where the parts just fail to fit, another shape of the same area often does better than a larger board.
-    for outline in _shapes(front, least, floor, compact, (length, depth)):
-        alike = any(abs(outline.height - each.height) < _OTHER_SHAPE for each in tried)
-        if not tried or (
-            not alike and len(tried) < _SHAPES and outline.width * outline.height < compact * _LAST_COMPACT
-        ):
-            tried.append(outline)
-            yield outline
-    outline = tried[0]
-    yield from dict.fromkeys(
-        each
-        for each in _shapes(front, least, floor, compact * _JUST_COMPACT, (length, depth))[: 2 * _SHAPES]
-        if each not in tried and each.width * each.height < compact * _LAST_COMPACT
-    )
-    for attempt in range(_MOST_OUTLINES):
-        area = outline.width * outline.height * (1 + _GROWTH * (1 + attempt // 3))
-        yield (outline := _shapes(front, least, floor, area, (length, depth))[0])
+@dataclass(frozen=True)
+class Outlines:
+    front: Front
+    board: Board
+    needed: float  # the floor that the loose parts take
+    compact: float  # the area that a board is made no smaller than
+
+    def first(self) -> list[Box]:
+        """The size that the recipe gives, in each of its positions; or else the smallest that may do."""
+        length, depth = given_size(self.board)
+        least = least_outline(self.front)
+        if (length or math.inf) < least.width - 2 * GRID or (depth or math.inf) < least.height - 2 * GRID:
+            return []
+        if length and depth:
+            return list(_positions(self.front, least, length, depth))
+        cheapest = not (length or depth) and max(least.width, least.height) <= CHEAPEST < math.sqrt(self.compact)
+        return [*(self._shapes(0, (CHEAPEST, CHEAPEST))[:1] if cheapest else ()), self._shapes(self.compact)[0]]
+
+    def reshaped(self) -> Iterator[Box]:
+        """Where the parts just fail to fit, another shape of the same area often does better than a larger board."""
+        if all(given_size(self.board)) or not (tried := self.first()[-1:]):
+            return
+        for area in (self.compact, self.compact * _JUST_COMPACT):
+            shapes = (each for each in self._shapes(area) if each.width * each.height < self.compact * _LAST_COMPACT)
+            for outline in islice(shapes, _SHAPES):
+                if outline not in tried:
+                    tried.append(outline)
+                    yield outline
+
+    def grown(self, step: float) -> Iterator[Box]:
+        """By that share of the area at first, and ever faster."""
+        for outline in [] if all(given_size(self.board)) else self.first()[-1:]:
+            for attempt in range(_MOST_OUTLINES):
+                yield (outline := self._shapes(outline.width * outline.height * (1 + step * (1 + attempt // 3)))[0])
+
+    def _shapes(self, area: float, given: tuple[float, float] | None = None) -> list[Box]:
+        front, least = self.front, least_outline(self.front)
+        least = least._replace(top=least.top if front.edge is not None else round(least.top + MARGIN / 2, 2))
+        floor = front.area + 2 * _CORNER**2 + self.needed / _FIRST_FILL
+        return _shapes(front, least, floor, area, given or given_size(self.board))
 
 
 def _shapes(front: Front, least: Box, floor: float, area: float, given: tuple[float | None, float | None]) -> list[Box]:

@@ -7,16 +7,17 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
 from dotbar_kicad.board.display import Display
-from dotbar_kicad.board.fanout import Lead
+from dotbar_kicad.board.fanout import Lead, span_of
 from dotbar_kicad.board.floor import EITHER, Area, Floor, Node, node_of
 from dotbar_kicad.board.front import Front, draw_displays, draw_front
 from dotbar_kicad.board.groups import Group, groups_of
 from dotbar_kicad.board.holes import mounting_holes
 from dotbar_kicad.board.improving import improve
-from dotbar_kicad.board.measures import LEAST_COVERED, NEAREST_BYPASS, is_busy
-from dotbar_kicad.board.outline import MARGIN, given_size, outlines
+from dotbar_kicad.board.measures import LEAST_COVERED, NEAREST_BYPASS, courtyard_area, is_busy
+from dotbar_kicad.board.outline import MARGIN, Outlines, given_size
 from dotbar_kicad.board.packing import Packer
 from dotbar_kicad.board.poses import Style, pad_areas, padded, star_areas
 from dotbar_kicad.board.rules import GRID, HOLE_INSET, snap_up
@@ -25,21 +26,31 @@ from dotbar_kicad.board.spreading import spread
 from dotbar_kicad.board.title import place_title
 from dotbar_kicad.board.weights import net_weights
 from dotbar_kicad.design.meter import Meter
-from dotbar_kicad.kicad.box import Box
+from dotbar_kicad.kicad.box import Box, Point
 from dotbar_kicad.kicad.footprints import footprint
 from dotbar_kicad.kicad.pcb import BACK, FRONT, Label
 from dotbar_kicad.parts.devices import Led
 
 _COVERED = 0.461  # of a board, by its parts' courtyards: closer than that, tracks grow longer again
-_STRICT_TRIES = 22  # outlines on which each bypass must be at its pin
-_TWIN_TRIES = 28  # and on which the channels must be alike
+_STRICT_TRIES = 18  # ever larger outlines on which each bypass must be at its pin
+_TWIN_TRIES = 22  # and on which the channels must be alike
+_FINE_GROWTH, _COARSE_GROWTH = 0.02, 0.05  # for a busy board, and for one whose display sets its size
 _FIRST_EFFORTS = [2, 4]  # rounds of search for shorter tracks: the quick one is nearly always enough
 _RETRIES = 3  # at packing a board that is still compact
 _BULKIEST = 2  # parts that are tried alone first, which soon rules out a board too shallow for them
-# What is given up, and in what order: the drivers in a row, like channels laid out alike, each bypass at its pin.
-_IN_A_GIVEN_SIZE = ((True, True, True), (False, True, True), (False, False, True), (False, False, False))
-_IN_ANY_SIZE = ((True, True, True), (True, True, False), (False, True, True), (False, False, False))
 _FEED_REACH = 70.0  # the supply comes in at the corner, or on a long board this far from the middle
+
+
+class _Aims(NamedTuple):
+    banked: bool = True  # the drivers stand in a row behind the LEDs
+    alike: bool = True  # like channels are laid out alike
+    strict: bool = True  # each bypass is at its pin
+
+
+# What is given up, and in what order.
+_NO_AIMS = _Aims(banked=False, alike=False, strict=False)
+_IN_A_GIVEN_SIZE = (_Aims(), _Aims(banked=False), _Aims(banked=False, alike=False), _NO_AIMS)
+_IN_ANY_SIZE = (_Aims(), _Aims(strict=False), _Aims(banked=False), _NO_AIMS)
 
 
 @dataclass(frozen=True)
@@ -56,13 +67,24 @@ def placements(meter: Meter, room: float) -> Iterator[Placement]:
     Where the recipe gives the size, there may be none."""
     efforts = _FIRST_EFFORTS
     displays, exact = draw_displays(meter), all(given_size(meter.recipe.board))
-    for banked, alike, strict in _IN_A_GIVEN_SIZE if exact else _IN_ANY_SIZE:
-        plan = _Plan(meter, displays, room, banked, alike)
-        for attempt, outline in enumerate(islice(plan.outlines(), _STRICT_TRIES if strict else None)):
-            relaxed = replace(plan, alike=False) if attempt >= _TWIN_TRIES else plan
-            for packed in relaxed.packings(outline, strict):
+    for aims in _IN_A_GIVEN_SIZE if exact else _IN_ANY_SIZE:
+        for plan, outline in _tries(_Plan(meter, displays, room, aims)):
+            for packed in plan.packings(outline):
                 yield from (_finished(meter, outline, *packed, effort) for effort in efforts)
                 efforts = efforts if exact else efforts[-1:]
+
+
+def _tries(plan: "_Plan") -> Iterator[tuple["_Plan", Box]]:
+    """A busy board gives up its LEDs' designators before it grows."""
+    busy = is_busy(plan.meter)
+    yield from ((plan, outline) for outline in plan.compact_outlines(busy))
+    if busy and (slim := plan.slimmed()):
+        plan = slim
+        yield from ((plan, outline) for outline in plan.compact_outlines(busy))
+    unlike = replace(plan, aims=plan.aims._replace(alike=False))
+    grown = plan.outlines.grown(_FINE_GROWTH if busy else _COARSE_GROWTH)
+    for attempt, outline in enumerate(islice(grown, _STRICT_TRIES if plan.aims.strict else None)):
+        yield plan if attempt < _TWIN_TRIES else unlike, outline
 
 
 def _finished(meter: Meter, outline: Box, front: Front, packer: Packer, effort: int) -> Placement:
@@ -77,42 +99,64 @@ class _Plan:
     meter: Meter
     displays: list[Display]
     room: float
-    banked: bool
-    alike: bool
+    aims: _Aims
 
-    def _front(self, width: float) -> tuple[Front, list[Group]]:
-        front = draw_front(self.meter, self.displays, self.room, width, self.banked)
-        fixed = {site.key for site in front.sites}
-        loose = [part for part in self.meter.netlist.components if part.role not in fixed and part.part.footprint]
-        style = Style(self.meter.recipe.board.parts, self.room, _edges(front, self.meter))
-        return front, groups_of(loose, front.offsets if self.alike else (), style)
+    def slimmed(self) -> "_Plan | None":
+        """None unless it has one line of LEDs, with its drivers behind it."""
+        if len(self.displays) != 1 or not self._plain.banks or self.meter.recipe.board.shape == "arc":
+            return None
+        return replace(self, displays=[self.displays[0].slimmed()])
+
+    def compact_outlines(self, any_shape: bool) -> Iterator[Box]:
+        yield from self.outlines.first()
+        yield from self.outlines.reshaped() if any_shape else ()
 
     @cached_property
-    def _plain(self) -> tuple[Front, list[Group]]:
-        """With every part on its own, as one channel's are on a board of any width."""
-        return replace(self, alike=False)._front(0)
+    def outlines(self) -> Outlines:
+        front, board = self._plain, self.meter.recipe.board
+        cells = sum(group.cells for group in self._groups(front, ()))
+        needed = cells * GRID**2 * (0.7 if board.parts == "both" else 1)
+        return Outlines(front, board, needed, self._courtyards / _COVERED * (not front.sided))
+
+    @cached_property
+    def _plain(self) -> Front:
+        """As one channel's is on a board of any width."""
+        return self._front(0)
+
+    def _front(self, width: float) -> Front:
+        return draw_front(self.meter, self.displays, self.room, width, self.aims.banked)
+
+    @cached_property
+    def _known_groups(self) -> dict[tuple[Point, ...], list[Group]]:
+        return {}
+
+    def _groups(self, front: Front, offsets: tuple[Point, ...]) -> list[Group]:
+        if offsets not in self._known_groups:
+            fixed = {site.key for site in front.sites}
+            loose = [part for part in self.meter.netlist.components if part.role not in fixed and part.part.footprint]
+            recipe = self.meter.recipe
+            style = Style(recipe.board.parts, self.room, _edges(front, self.meter), recipe.assembly == "jlcpcb")
+            self._known_groups[offsets] = groups_of(loose, offsets, style)
+        return self._known_groups[offsets]
+
+    @cached_property
+    def _weights(self) -> dict[str, int]:
+        return net_weights(self.meter.netlist)
 
     @cached_property
     def _courtyards(self) -> float:
         shapes = (part.part.footprint for part in self.meter.netlist.components)
-        return math.fsum(box.width * box.height for box in (footprint(shape).courtyard for shape in shapes if shape))
+        return courtyard_area(footprint(shape) for shape in shapes if shape)
 
-    def outlines(self) -> Iterator[Box]:
-        front, groups = self._plain
-        needed = (
-            sum(group.cells for group in groups) * GRID**2 * (0.7 if self.meter.recipe.board.parts == "both" else 1)
-        )
-        compact = self._courtyards / _COVERED * (not front.sided)
-        return outlines(front, self.meter.recipe.board, needed, compact)
-
-    def packings(self, outline: Box, strict: bool) -> Iterator[tuple[Front, Packer]]:
-        front, groups = self._plain if len(self.meter.channels) == 1 else self._front(outline.width)
+    def packings(self, outline: Box) -> Iterator[tuple[Front, Packer]]:
+        front = self._plain if len(self.meter.channels) == 1 else self._front(outline.width)
+        groups = self._groups(front, front.offsets if self.aims.alike else ())
         inner = outline.grown(-MARGIN / 2)
         if any(box.left < inner.left or box.right > inner.right or box.bottom > inner.bottom for box in front.boxes):
             return
         if (holes := mounting_holes(outline, _no_holes(front))) is None:
             return
-        floor, weights = _floor(outline, front, holes, _shelf(groups), self.room), net_weights(self.meter.netlist)
+        floor, weights = _floor(outline, front, holes, _shelf(groups), self.room), self._weights
         side = BACK if front.sided else FRONT
         free = floor.free(side).sum() + floor.free(FRONT).sum() * (self.meter.recipe.board.parts == "both")
         if sum(group.cells * len(group.parts) for group in groups) > free:
@@ -125,7 +169,7 @@ class _Plan:
         compact = self._courtyards / (outline.width * outline.height) >= LEAST_COVERED and is_busy(self.meter)
         retries = _RETRIES * (compact or all(given_size(self.meter.recipe.board)))
         plan = spread(groups, weights, pads, pinned, floor, side)
-        for packed in packer.packings(plan, anchors, retries, NEAREST_BYPASS if strict else math.inf):
+        for packed in packer.packings(plan, anchors, retries, NEAREST_BYPASS if self.aims.strict else math.inf):
             yield front, packed
 
 
@@ -175,9 +219,8 @@ def _floor(outline: Box, front: Front, holes: list[Site], shelf: float, room: fl
     floor = Floor(outline, lines, shelf)
     floor.take(Area.of(site.courtyard, EITHER) for site in holes)
     floor.take(Area.of(bank.fan, FRONT) for bank in front.banks)
-    for site in front.drivers:  # some of its outputs are reached round its ends
-        box = Box.over((padded(site, room), site.box))
-        floor.take([Area.of(box._replace(left=box.left - 1, right=box.right + 1), FRONT), *star_areas(site)])
+    for site in front.drivers:
+        floor.take([Area.of(Box.over((padded(site, room), site.box, span_of(site))), FRONT), *star_areas(site)])
     for display in front.displays:
         floor.take(area for site in display.sites for area in pad_areas(site))
         if display.ring:
@@ -186,7 +229,8 @@ def _floor(outline: Box, front: Front, holes: list[Site], shelf: float, room: fl
                 FRONT, centre, radius - display.lamps[0].site.footprint.courtyard.width / 2 - 3 - room, radius
             )
         boxes = (*(site.box for site in display.sites), *(label.box for label in display.labels))
-        floor.take(Area.of(box.grown(0.5), FRONT) for box in (boxes if display.ring or front.sided else [display.box]))
+        whole = not (display.ring or front.sided or front.banks)  # its LEDs' tracks need the room between
+        floor.take(Area.of(box.grown(0.5), FRONT) for box in ([display.box] if whole else boxes))
     return floor
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations, product
 
 from dotbar_kicad.board.floor import BORDER, EITHER, Area, Pose
@@ -19,6 +19,7 @@ _LYING, _REVERSED, _OFF_THE_BACK = 200, 60, 40
 _EDGE_TURNS = {"bottom": 0, "right": 90, "top": 180, "left": 270}
 _LOW = ("R_0", "R_1", "R_2", "R_Axial_0207", "C_0", "C_1", "D_DO35", "D_SOD", "D_SM", "SOIC", "SOP", "SOT")
 _PAD_ROOM = 0.4
+_BY_HAND, _BY_MACHINE = (0.25, 0.9), (0.1, 0.6)  # round a surface-mount part: a small one, and a chip
 
 
 @dataclass(frozen=True)
@@ -28,14 +29,15 @@ class Style:
     parts: str  # the recipe's word for their side
     room: float  # more round every part, for a board that could not be routed without it
     edges: Mapping[str, int]  # those open to a connector, with their costs
+    by_machine: bool  # which fits small parts closer, and needs no designators on them
 
 
-def padded(site: Site, room: float) -> Box:
+def padded(site: Site, room: float, by_machine: bool = False) -> Box:
     """With the room that its tracks, its heat or a screwdriver need."""
     assert site.component is not None
     pads, device, margin = site.footprint.pads, site.component.device, room
     if not pads[0].drill:
-        margin += 0.9 if len(pads) > 3 else 0.3
+        margin += (_BY_MACHINE if by_machine else _BY_HAND)[len(pads) > 3]
     if isinstance(device, Trimmer):
         margin += 0.3
     live_tab = isinstance(device, Mosfet) and site.footprint.name == "TO220"
@@ -57,7 +59,7 @@ def star_areas(site: Site) -> list[Area]:
     if not (site.component and isinstance(site.component.device, Driver)):
         return []
     end = site.spur_end("V-", 1)
-    return [Area.of(Box(*end, *end).grown(_PAD_ROOM), site.side)]
+    return [Area.of(Box(*end, *end).grown(_PAD_ROOM), site.land("V-").layers[0])]
 
 
 def _sides(component: Component, parts: str) -> tuple[bool, ...]:
@@ -76,7 +78,7 @@ def poses(twins: Sequence[tuple[Component, Point]], bypasses: Sequence[Component
     # Above a bypass, its reference may come between it and its pin.
     for back, aside in product(_sides(twins[0][0], style.parts), (False, True)[: 1 + bool(twins[0][0].mounting.near)]):
         for turn, edge in _turns(twins[0][0], style):
-            stood = [_stood(part, turn, bool(edge), back, aside, style.room) for part, _ in twins]
+            stood = [_stood(part, turn, bool(edge), back, aside, style) for part, _ in twins]
             sites = tuple(site.turned(0, offset) for (site, _), (_, offset) in zip(stood, twins, strict=True))
             each_takes = [
                 _areas(site, box.turned(0, at)) for site, (_, box), (_, at) in zip(sites, stood, twins, strict=True)
@@ -104,10 +106,12 @@ def _turns(component: Component, style: Style) -> list[tuple[int, str]]:
     return [(angle, "") for angle in (270, 90, 0, 180)]
 
 
-def _stood(component: Component, angle: int, at_edge: bool, back: bool, aside: bool, room: float) -> tuple[Site, Box]:
+def _stood(component: Component, angle: int, at_edge: bool, back: bool, aside: bool, style: Style) -> tuple[Site, Box]:
     if not at_edge:
         site = lettered(component, angle, back, aside)
-        return site, padded(site, room)
+        if style.by_machine and not site.footprint.pads[0].drill and len(site.footprint.pads) == 2:
+            site = replace(site, reference=None)
+        return site, padded(site, style.room, style.by_machine)
     site, mouth = lettered_connector(component, back), footprint(component.part.footprint).mouth
     box = site.courtyard.grown(0.3 + _LIVE * bool(component.mounting.live))
     if mouth is not None:  # it then reaches the edge, or a little beyond
@@ -131,21 +135,18 @@ def _overlap(one: Area, other: Area) -> bool:
 
 
 def _strips(site: Site, own: Box, bypasses: Sequence[Component], room: float) -> Iterator[Box]:
-    """Room for each bypass, beside its pin."""
-    for bypass in bypasses:
-        assert bypass.mounting.near is not None
-        x, y = site.land(bypass.mounting.near[1]).at
-        gaps = [abs(edge - at) for edge, at in zip(site.courtyard, (x, y, x, y), strict=True)]
+    """Room for each bypass, beside its pin. Those of neighbouring pins stand shoulder to shoulder."""
+    pins = [site.land(bypass.mounting.near[1]).at for bypass in bypasses if bypass.mounting.near]
+    for bypass, pin in zip(bypasses, pins, strict=True):
+        gaps = [abs(edge - at) for edge, at in zip(site.courtyard, (*pin, *pin), strict=True)]
         side = gaps.index(min(gaps))
-        body = padded(lettered(bypass, 0 if side % 2 else 90), room)
-        width, height = body.width, body.height
-        centre = (
-            (own.left - width / 2, y),
-            (x, own.top - height / 2),
-            (own.right + width / 2, y),
-            (x, own.bottom + height / 2),
-        )[side]
-        yield Box(-width / 2, -height / 2, width / 2, height / 2).turned(0, centre)
+        across, along = side % 2, 1 - side % 2
+        body = padded(lettered(bypass, 0 if across else 90), room)
+        half, centre = (body.width / 2, body.height / 2), [*pin]
+        centre[across] = own[side] + math.copysign(half[across], side - 1.5)
+        for apart in (pin[along] - other[along] for other in pins if other != pin and other[across] == pin[across]):
+            centre[along] += math.copysign(max(half[along] - abs(apart) / 2, 0), apart)
+        yield Box(-half[0], -half[1], *half).turned(0, (centre[0], centre[1]))
 
 
 def _awkwardness(site: Site, shelved: bool) -> int:

@@ -24,6 +24,7 @@ _GROUND_COSTS = Costs(((4, 6, 4, 6), (2, 3, 2, 3)), 80)
 _RIP_TOLL = 14
 # The margin in nodes, and whether to rip up. A close row of LEDs is a wall, and its far end may be the only way round.
 _SEARCHES = ((12, False), (36, False), (36, True), (150, True), (10_000, True))
+_PASSES, _FEW_LEFT = 4, 4
 _NECK = 4  # nodes from a crowded pad within which a trunk may narrow
 
 
@@ -59,6 +60,18 @@ class _Job:
 
 
 def route(outline: Box, runs: Sequence[Run], unconnected: Sequence[Land]) -> list[Copper]:
+    """If a few runs are left over, it starts again with those."""
+    early: set[int] = set()
+    for _ in range(_PASSES):
+        copper = _routed(outline, runs, unconnected, early)
+        left = {number for number, one in enumerate(copper) if not one.complete}
+        if left <= early or len(left) > _FEW_LEFT:
+            break
+        early |= left
+    return copper
+
+
+def _routed(outline: Box, runs: Sequence[Run], unconnected: Sequence[Land], early: set[int]) -> list[Copper]:
     raster = Raster(outline, ((w, run.gap) for run in runs for w in (BRANCH, VIA, run.width, run.trunk_width) if w))
     trees = [plant(run, raster) for run in runs]
     idle = [raster.pad(land) for land in unconnected]
@@ -66,7 +79,7 @@ def route(outline: Box, runs: Sequence[Run], unconnected: Sequence[Land]) -> lis
     for tree in trees:
         raster.lay(tree.stamps)
         raster.bar_vias([*tree.stamps[: len(tree.run.lands)], *(raster.via(via.at, False) for via in tree.vias)])
-    _Router(raster, trees).work()
+    _Router(raster, trees, {trees[number] for number in early}).work()
     return [_copper(tree) for tree in trees]
 
 
@@ -94,9 +107,10 @@ def _split(track: Track, tees: Sequence[Point]) -> Track:
 
 
 class _Router:
-    def __init__(self, raster: Raster, trees: Sequence[Tree]) -> None:
+    def __init__(self, raster: Raster, trees: Sequence[Tree], early: set[Tree]) -> None:
         self._raster, self._trees = raster, trees
-        self._jobs = sorted((_Job(tree, a, b) for tree in trees for a, b in tree.wanted()), key=lambda job: job.urgency)
+        jobs = (_Job(tree, a, b) for tree in trees for a, b in tree.wanted())
+        self._jobs = sorted(jobs, key=lambda job: (job.urgency[0] > 1 and job.tree not in early, *job.urgency))
         self._queue = list(range(len(self._jobs)))
         self._rips_left = 20 + len(self._jobs) // 2
 

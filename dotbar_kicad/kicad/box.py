@@ -58,6 +58,9 @@ class Box(NamedTuple):
         return Box(self.left - by, self.top - by, self.right + by, self.bottom + by)
 
     def turned(self, angle: float, then: Point = (0, 0)) -> "Box":
+        if not angle:  # most are only moved
+            (left, top, right, bottom), (x, y) = self, then
+            return Box(round(x + left, 4), round(y + top, 4), round(x + right, 4), round(y + bottom, 4))
         corners = self.corners if angle % 90 else (self[:2], self[2:])
         return Box.around([turn(corner, angle, then) for corner in corners])
 

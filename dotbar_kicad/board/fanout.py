@@ -14,6 +14,7 @@ from dotbar_kicad.kicad.pcb import BACK, FRONT, Track, Via
 
 _CHAMFER = 0.95  # any more would cut into the next lane
 _PAST_PAD = 0.4
+_TO_PORT = 0.8 + _PAST_PAD  # from the last lane, which passes the pins beside it
 _PORT_PITCH = 2 * GRID
 _UNPATTERNED_DEPTH = 5.5  # room for the router to cross tracks over
 
@@ -58,7 +59,7 @@ def fan_out(
     lamps = Box.over(site.courtyard for display in displays for site in display.sites)
     pads = (land for display in displays for site in display.sites for land in site.lands)
     first_lane = max(land.at[1] + max(land.pad.size) / 2 for land in pads) + _PAST_PAD + _CHAMFER * (BACK in layers)
-    depth = GRID * max((lane for river in lanes for lane in river), default=0) + _CHAMFER
+    depth = GRID * max((lane for river in lanes for lane in river), default=0) + _TO_PORT
     if any(len(links) < len(display.lamps) for links, display in zip(rivers, displays, strict=True)):
         depth = max(depth, _UNPATTERNED_DEPTH)
     driver, port_y = next(iter(row.values())), snap_up(first_lane + depth)
@@ -71,7 +72,7 @@ def fan_out(
         for links, river in zip(rivers, lanes, strict=True)
         for link, lane in zip(links, river, strict=True)
     )
-    reach = Box.around((x, port_y - _CHAMFER) for chip in ports.values() for x in chip.values())
+    reach = Box.around((x, port_y - _TO_PORT) for chip in ports.values() for x in chip.values())
     fan = Box.over((lamps, reach)).grown(0.3)
     return Bank(tuple(site.turned(0, (0, drop)) for site in row.values()), leads, fan)
 

@@ -18,7 +18,7 @@ from dotbar_kicad.kicad.box import Box, Point
 from dotbar_kicad.kicad.pcb import BACK, FRONT
 
 _RING_WIDTH = 12.0  # of a circle's LEDs, with their lettering
-_COMPARATOR_STRIP = 26.0  # between displays: a resistor and a chip
+_LEADED_STRIP, _SMALL_STRIP = 26.0, 12.0  # between comparators' displays: a resistor and a chip
 _NARROW = 26.0
 
 
@@ -28,10 +28,7 @@ class Front:
     banks: tuple[Bank, ...] = ()  # none where the drivers are placed like any other part
     offsets: tuple[Point, ...] = ()  # from the first channel's parts to each channel's; none if they cannot be alike
     sided: bool = False  # parts may be on the back
-
-    @property
-    def in_strips(self) -> bool:
-        return len(self.banks) > 1
+    in_strips: bool = False  # each channel has one, across the whole board
 
     @property
     def edge(self) -> float | None:
@@ -72,6 +69,7 @@ class Front:
         """That it takes from them besides."""
         rings = (2 * math.pi * display.ring[1] * _RING_WIDTH for display in self.displays if display.ring)
         strips = [Box.over((display.box, bank.fan)) for display, bank in zip(self.displays, self.banks, strict=False)]
+        strips = strips or [display.box for display in self.displays]
         drivers = ((site.box.width + 2) * site.box.height for site in self.drivers)
         return sum(rings) + sum(drivers) + sum(box.width * box.height for box in strips) * self.in_strips
 
@@ -95,8 +93,8 @@ def draw_front(meter: Meter, displays: list[Display], room: float, width: float,
         return Front((), (), tiles, sided)
     abreast = shape in ("arc", "circle") or displays[0].edge is not None
     if count > 2 and not abreast and not has_lm391x(meter.netlist):  # too many tracks to pass between nearer LEDs
-        strips = _stacked(displays, _COMPARATOR_STRIP)
-        return Front(strips, (), _offsets(strips), sided)
+        strips = _stacked(displays, _LEADED_STRIP if meter.recipe.passives == "tht" else _SMALL_STRIP)
+        return Front(strips, (), _offsets(strips), sided, in_strips=True)
     # Comparators have no row of outputs to fan out to, and on the back a driver has its outputs in the wrong order.
     if not banked or sided or displays[0].ring or displays[0].edge is not None or not has_lm391x(meter.netlist):
         shown = _side_by_side(displays) if abreast else _stacked(displays)
@@ -145,4 +143,4 @@ def _strips(netlist: Netlist, displays: list[Display], room: float) -> Front:
     depth = snap_up(padded(drivers[0], room).bottom + gap - min(display.box.top for display in displays))
     displays = [display.turned(0, (0, k * depth)) for k, display in enumerate(displays)]
     banks = tuple(fan_out(netlist, [display], [FRONT], room) for display in displays)
-    return Front(tuple(displays), banks, _offsets(displays))
+    return Front(tuple(displays), banks, _offsets(displays), in_strips=True)

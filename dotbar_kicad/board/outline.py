@@ -30,7 +30,7 @@ def least_outline(front: Front) -> Box:
         return Box(-10, 0, 10, _CORNER + 2)
     box = Box.over(front.boxes).grown(MARGIN)
     if front.in_strips:  # the last is as deep as the others, or its driver's bypasses would not fit
-        box = box._replace(bottom=box.top + len(front.banks) * front.offsets[1][1] + 2 * MARGIN)
+        box = box._replace(bottom=box.top + len(front.displays) * front.offsets[1][1] + 2 * MARGIN)
     return box if front.edge is None else box._replace(top=front.edge)
 
 

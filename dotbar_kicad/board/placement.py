@@ -38,6 +38,7 @@ _FINE_GROWTH, _COARSE_GROWTH = 0.02, 0.05  # for a busy board, and for one whose
 _FIRST_EFFORTS = [2, 4]  # rounds of search for shorter tracks: the quick one is nearly always enough
 _RETRIES = 3  # at packing a board that is still compact
 _BULKIEST = 2  # parts that are tried alone first, which soon rules out a board too shallow for them
+_AISLE = 1.0  # at most, for the tracks that go round a driver's end
 _FEED_REACH = 70.0  # the supply comes in at the corner, or on a long board this far from the middle
 
 
@@ -201,10 +202,15 @@ def _shelf(groups: Sequence[Group]) -> float:
     return GRID * min(area.bottom - area.top for area in areas)
 
 
+def _behind(front: Front) -> float:
+    """Where the first channel's LEDs and their tracks end."""
+    return front.banks[0].fan.bottom if front.banks else front.displays[0].box.bottom + 0.6
+
+
 def _first_shelf(front: Front, shelf: float) -> float:
     """Its top. It is level with the drivers, or else just behind the display."""
-    if front.banks:
-        return snap_up(front.banks[0].fan.bottom)
+    if front.banks or front.in_strips:
+        return snap_up(_behind(front))
     if front.displays and not front.displays[0].ring:
         return snap_up(max(display.box.bottom for display in front.displays) + 0.6)
     return snap_up(Box.over(front.boxes).top) if front.displays else 2 * GRID
@@ -220,7 +226,9 @@ def _floor(outline: Box, front: Front, holes: list[Site], shelf: float, room: fl
     floor.take(Area.of(site.courtyard, EITHER) for site in holes)
     floor.take(Area.of(bank.fan, FRONT) for bank in front.banks)
     for site in front.drivers:
-        floor.take([Area.of(Box.over((padded(site, room), site.box, span_of(site))), FRONT), *star_areas(site)])
+        box, span = Box.over((padded(site, room), site.box)), span_of(site)
+        left, right = max(span.left, box.left - _AISLE), min(span.right, box.right + _AISLE)
+        floor.take([Area.of(Box.over((box, box._replace(left=left, right=right))), FRONT), *star_areas(site)])
     for display in front.displays:
         floor.take(area for site in display.sites for area in pad_areas(site))
         if display.ring:
@@ -260,6 +268,6 @@ def _anchors(meter: Meter, front: Front, groups: Sequence[Group], outline: Box) 
             powers = len(nets & meter.netlist.rails.keys()) > 1
             at = outline.centre[0] + (reach if powers else -reach), outline.bottom - 3
             if front.in_strips:
-                at = outline.left + 3, outline.bottom - 3 * HOLE_INSET if powers else front.banks[0].fan.bottom
+                at = outline.left + 3, outline.bottom - 3 * HOLE_INSET if powers else _behind(front)
             anchors[group] = node_of(at)
     return anchors

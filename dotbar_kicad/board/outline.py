@@ -25,6 +25,10 @@ def given_size(board: Board) -> tuple[float | None, float | None]:
     return (board.height, board.width) if board.shape == "column" else (board.width, board.height)
 
 
+def _is_cheap(outline: Box) -> bool:
+    return max(outline.width, outline.height) <= CHEAPEST
+
+
 def least_outline(front: Front) -> Box:
     if not front.displays:
         return Box(-10, 0, 10, _CORNER + 2)
@@ -49,8 +53,8 @@ class Outlines:
             return []
         if length and depth:
             return list(_positions(self.front, least, length, depth))
-        cheapest = not (length or depth) and max(least.width, least.height) <= CHEAPEST < math.sqrt(self.compact)
-        return [*(self._shapes(0, (CHEAPEST, CHEAPEST))[:1] if cheapest else ()), self._shapes(self.compact)[0]]
+        best = self._shapes(self.compact)[0]
+        return [*self._cheapest_before(least, best), best]
 
     def reshaped(self) -> Iterator[Box]:
         """Where the parts just fail to fit, another shape of the same area often does better than a larger board."""
@@ -67,7 +71,16 @@ class Outlines:
         """By that share of the area at first, and ever faster."""
         for outline in [] if all(given_size(self.board)) else self.first()[-1:]:
             for attempt in range(_MOST_OUTLINES):
-                yield (outline := self._shapes(outline.width * outline.height * (1 + step * (1 + attempt // 3)))[0])
+                last, outline = (
+                    outline,
+                    self._shapes(outline.width * outline.height * (1 + step * (1 + attempt // 3)))[0],
+                )
+                yield from (*self._cheapest_before(last, outline), outline)
+
+    def _cheapest_before(self, last: Box, outline: Box) -> list[Box]:
+        """The whole of the cheapest size, if that outline is the first to go past it."""
+        passes = _is_cheap(last) and not _is_cheap(outline) and not any(given_size(self.board))
+        return self._shapes(0, (CHEAPEST, CHEAPEST))[:1] if passes else []
 
     def _shapes(self, area: float, given: tuple[float, float] | None = None) -> list[Box]:
         front, least = self.front, least_outline(self.front)
@@ -95,7 +108,7 @@ def _shapes(front: Front, least: Box, floor: float, area: float, given: tuple[fl
         return Box(snap(left), least.top, snap(snap(left) + width + GRID / 2), bottom)
 
     def cost(box: Box) -> float:
-        dear = max(least.width, least.height) <= CHEAPEST < max(box.width, box.height)
+        dear = _is_cheap(least) and not _is_cheap(box)
         # Wider than its display, a board has corners that are hard to fill, and its LEDs' tracks fan out further.
         oblong = abs(math.log(box.width / box.height / _ASPECT))
         awkward = 0.1 * max(oblong, oblong**2) + fanning * (box.width / least.width - 1)

@@ -1,7 +1,7 @@
 """Solves seeded random recipes. Each must pass its checks or be refused, and each cure in a refusal must pass too.
 
 Seed N has N % 3 options, and every fourth has any number of LEDs or comparators.
- Exits with 1 if anything failed or crashed.
+Exits with 1 if anything failed or crashed.
 """
 
 import argparse
@@ -31,9 +31,9 @@ class Outcome:
     detail: str = ""
 
 
-def attempt(text: str, simulator: str) -> Outcome:
+def attempt(text: str, simulator: str, runners_up: int = 0) -> Outcome:
     try:
-        meter, findings = find_meter(parse_recipe(text))
+        meter, findings = find_meter(parse_recipe(text), runners_up=runners_up)
         findings = verify(meter, findings, simulator)
     except RecipeError as error:  # the generator also pairs keys that the reader rejects
         return Outcome("unreadable", str(error))
@@ -60,7 +60,7 @@ def cured(text: str, cure: str) -> str:
 
 
 def examine(simulator: str, text: str) -> Outcome:
-    outcome = attempt(text, simulator)
+    outcome = attempt(text, simulator, 1)  # as `new` does, it also asks whether comparators would do
     if outcome.kind != "refused":
         return outcome
     if not (cures := re.search(r"works: (.*)", outcome.detail)):
@@ -77,6 +77,18 @@ def examine(simulator: str, text: str) -> Outcome:
     return outcome
 
 
+def draft(text: str) -> Outcome:
+    """A hundred times quicker, and enough to find most crashes. A refusal's cures try the other kind of driver too."""
+    try:
+        recipe = parse_recipe(text)
+        drafted = [can_be_drafted(each) for each in (recipe, recipe.changed(chip=None if recipe.chip else "LM339"))]
+    except RecipeError as error:
+        return Outcome("unreadable", str(error))
+    except Exception:
+        return Outcome("crashed", traceback.format_exc(-3))
+    return Outcome("drafted" if drafted[0] else "refused")
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("count", type=int, nargs="?", default=1000, help="default: 1000")
@@ -84,6 +96,7 @@ def main() -> int:
     parser.add_argument("--jobs", "-j", type=int, metavar="N", help="default: all cores")
     parser.add_argument("--units", action="store_true", help="take recipes with sensors, bands and the like instead")
     parser.add_argument("--ngspice", action="store_true", help="run the ngspice checks too")
+    parser.add_argument("--drafts", action="store_true", help="only draft each circuit, and run no check")
     parser.add_argument("--verbose", "-v", action="store_true", help="print every recipe, and not only the faults")
     arguments = parser.parse_args()
     texts = {
@@ -94,7 +107,8 @@ def main() -> int:
     }
     counts = Counter(dict.fromkeys(("built", "refused", *FAULTS), 0))
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        outcomes = pool.map(partial(examine, "ngspice" if arguments.ngspice else "builtin"), texts.values())
+        work = draft if arguments.drafts else partial(examine, "ngspice" if arguments.ngspice else "builtin")
+        outcomes = pool.map(work, texts.values())
         for (seed, text), outcome in zip(texts.items(), outcomes, strict=True):
             counts[outcome.kind] += 1
             if arguments.verbose or outcome.kind in (*FAULTS, "refused without a cure"):

@@ -24,4 +24,4 @@ class Infeasible(Exception):
         super().__init__(reason)
         self.key = key
         self.reason = reason
-        self.other_key = other_key  # in a conflict
+        self.other_key = other_key  # in a conflict, or as much to blame

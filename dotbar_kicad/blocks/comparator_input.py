@@ -61,7 +61,7 @@ def goes_negative(plan: Plan, passive: bool) -> bool:
 
 def clamped(signal: Signal, passive: bool) -> Signal:
     """For a net with a resistance behind it. A driver's input needs no diodes, but other parts do."""
-    block, plan = signal.block.begin("clamp", _CLAMPS), signal.block.plan
+    block, plan = signal.block.begin("comparator_clamp", _CLAMPS), signal.block.plan
     overloaded = passive and (plan.guarded or world.fault_volts(plan.recipe) > LM393.max_input)
     negative, diode = goes_negative(plan, passive), semiconductors.signal_diode(block.style)
     devices = (each.device for each in block.draft.components.values() if each.nets == {"A": GROUND, "K": signal.net})

@@ -112,7 +112,8 @@ def feed_ohms(block: Block) -> float:
 
 def open_volts(plan: Plan) -> float:
     """The most that an open input may rise to, and light no LED."""
-    nearest = min(abs(mark.level) for mark in plan.scale.marks if abs(mark.level) > 1e-9)
+    levels = (abs(mark.level) for mark in plan.scale.marks if abs(mark.level) > 1e-9)
+    nearest = min(levels, default=abs(plan.scale.end - plan.scale.start))
     return 0.8 * nearest * abs((plan.source.end - plan.source.start) / (plan.scale.end - plan.scale.start))
 
 
@@ -187,7 +188,8 @@ def series_resistor(signal: Signal) -> Signal:
 def clamps(signal: Signal) -> Signal:
     """An op-amp's input is not as tough as pin 5."""
     block, plan = signal.block.begin("clamp", _CLAMP), signal.block.plan
-    finest = min(abs(b.level - a.level) for a, b in pairwise(plan.scale.marks)) / abs(plan.scale.end - plan.scale.start)
+    span = abs(plan.scale.end - plan.scale.start)
+    finest = min((abs(b.level - a.level) for a, b in pairwise(plan.scale.marks)), default=span) / span
     finest *= min(abs(plan.source.end - plan.source.start), plan.ladders.top)
     if (leak := semiconductors.SMALL_DIODE.saturation * signal.ohms) > 0.04 * finest:
         raise Infeasible(

@@ -14,6 +14,7 @@ from dotbar_kicad.search.cost import rank
 from dotbar_kicad.solver.solve import Job, solve
 
 STRUCTURE = ("ladders", "cascade", "detector", "regulator", "rail", "dot")  # the choices that make one circuit another
+NO_CIRCUIT = Infeasible("circuit", "no circuit is made that way")
 
 
 @dataclass(frozen=True, order=True)
@@ -109,11 +110,17 @@ class Queue:
         return circuit
 
 
-def can_be_drafted(recipe: Recipe) -> bool:
+def first_limit(recipe: Recipe) -> Infeasible | None:
+    """None if some circuit can be drafted."""
     try:
-        return bool(Queue(Job.of(recipe), frozenset(), last_resort=True, first_only=True).drafted)
-    except Infeasible:
-        return False
+        queue = Queue(Job.of(recipe), frozenset(), last_resort=True, first_only=True)
+    except Infeasible as limit:
+        return limit
+    return None if queue.drafted else queue.obstacle or NO_CIRCUIT
+
+
+def can_be_drafted(recipe: Recipe) -> bool:
+    return first_limit(recipe) is None
 
 
 def _structures(job: Job) -> list[Candidate]:

@@ -13,7 +13,7 @@ from dotbar_kicad.design.meter import Meter
 from dotbar_kicad.errors import Infeasible, Refusal
 from dotbar_kicad.parts.devices import Driver
 from dotbar_kicad.recipe.model import Recipe
-from dotbar_kicad.search.candidates import Circuit, Queue, can_be_drafted
+from dotbar_kicad.search.candidates import NO_CIRCUIT, Circuit, Queue, can_be_drafted
 from dotbar_kicad.search.cost import cost
 from dotbar_kicad.search.naming import line_for, summary
 from dotbar_kicad.search.refusal import refusal
@@ -89,7 +89,7 @@ class Search:
         self.recipe = recipe
         self._queue: Queue | None = None
         self._verdicts: list[Verdict] = []
-        self._obstacle = Infeasible("circuit", "no circuit is made that way")
+        self._obstacle = NO_CIRCUIT
         self._best_accuracy = math.inf
 
     def best_first(self) -> Iterator[Verdict]:

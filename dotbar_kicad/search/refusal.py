@@ -9,12 +9,13 @@ from dotbar_kicad.plugs.drivers.lm391x.allocation import MAX_DRIVERS
 from dotbar_kicad.plugs.inputs.bands import BANDS
 from dotbar_kicad.plugs.registry import DISPLAYS, INPUTS, OPTIONS, PLUG_KEYS
 from dotbar_kicad.recipe.model import LedSupply, Range, Recipe, Supply
-from dotbar_kicad.search.candidates import can_be_drafted
+from dotbar_kicad.search.candidates import can_be_drafted, first_limit
 from dotbar_kicad.search.winding_cures import windings_for
 from dotbar_kicad.solver.decibel_levels import SCALES, signed, tens
 
 Change = tuple[str, dict[str, object]]  # as typed in a recipe, and as fields
 _MOST_CHECKED = 3  # values of one key
+_MOST_CHANGES = 5
 _SUPPLIES = (3.3, 5, 6, 9, 12, 15, 18, 24, 48)
 _CURRENTS = (1, 2, 3, 5, 7.5, 10, 15, 20, 25, 30)
 _OPTIONAL = (
@@ -44,7 +45,7 @@ def refusal(recipe: Recipe, limit: Infeasible, works: Callable[[Recipe], bool]) 
         cures += islice((each[0] for each in islice(drafted, _MOST_CHECKED) if works(_changed(recipe, [each]))), 1)
         if len(cures) == 3:
             break
-    cures = cures or _combined(recipe, [options for _, options in changes], works)
+    cures = cures or _combined(recipe, [options for _, options in changes], works) or _in_turn(recipe, works)
     lead = "Either works" if len(cures) > 1 else "This works"
     advice = f"\n  {lead}: {', or '.join(cures)}" if cures else ""
     return Refusal(f"{recipe.place(limit.key)}: {limit.reason}.{advice}")
@@ -64,6 +65,31 @@ def _combined(recipe: Recipe, groups: Sequence[Sequence[Change]], works: Callabl
                 if test(_changed(recipe, kept)) and works(_changed(recipe, needed := _needed(recipe, kept, test))):
                     return [" and ".join(text for text, _ in needed)]
     return []
+
+
+def _in_turn(recipe: Recipe, works: Callable[[Recipe], bool]) -> list[str]:
+    """The last resort: lift one limit after another."""
+    for changes in islice(_lifted(recipe, {}), _MOST_CHECKED):
+        if changes and works(_changed(recipe, needed := _needed(recipe, changes, can_be_drafted))):
+            return [" and ".join(text for text, _ in needed)]
+    return []
+
+
+def _lifted(recipe: Recipe, made: dict[str, Change]) -> Iterator[list[Change]]:
+    """Changes that can be drafted. Each is to a key that a limit blames, and leaves the blame elsewhere."""
+    changed = _changed(recipe, [*made.values()])
+    if (blamed := _blamed(changed)) is None:
+        yield [*made.values()]
+        return
+    for key, options in _changes(changed) if len(made) < _MOST_CHANGES else ():
+        if key in blamed and key not in made:
+            for change in islice((each for each in options if _blamed(_changed(changed, [each])) != blamed), 2):
+                yield from _lifted(recipe, {**made, key: change})
+
+
+def _blamed(recipe: Recipe) -> tuple[str, str | None] | None:
+    limit = first_limit(recipe)
+    return (limit.key, limit.other_key) if limit else None
 
 
 def _needed(recipe: Recipe, changes: Sequence[Change], test: Callable[[Recipe], bool]) -> Sequence[Change]:
@@ -110,6 +136,8 @@ def _changes(recipe: Recipe) -> Iterator[tuple[str, list[Change]]]:
     given += [(key.name, key.default) for key in PLUG_KEYS if key.of(recipe) != key.default and key is not BANDS]
     for name, value in given:
         yield name, [(f"leave out {name}", {name: value})]
+    if recipe.leds.count:
+        yield "leds", [("leave out leds", {"leds": default.leds})]
 
 
 def _scale_changes(recipe: Recipe) -> Iterator[tuple[str, list[Change]]]:

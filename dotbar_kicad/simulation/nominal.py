@@ -41,7 +41,8 @@ def find_thresholds(bench: Bench, targets: Targets) -> Thresholds:
     steps, columns = np.tile(np.arange(count), 2), np.arange(2 * count)
     asked, gaps = targets.asked[:, steps], targets.gaps[:, steps]
     switches = bench.switched(np.array([float(meter.spec.behaviours[0].thrown)]))
-    before = asked - targets.direction * gaps / 3
+    short_of_zero = 0.8 * np.abs(asked) if meter.spec.in_decibels else np.inf  # a gap in dB can be many times the level
+    before = asked - targets.direction * np.minimum(gaps / 3, short_of_zero)
     state = bench.settle(bench.powered(ENDS.repeat(count)), switches | bench.driven(before))
     second = min(1, count - 1)  # by which a display that shuts down when idle has woken
     deciders = find_deciders(bench, state.pick(np.array([count + second])), asked[:, [second]])

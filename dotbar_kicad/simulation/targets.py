@@ -76,7 +76,7 @@ class Targets:
     def errors(self, levels: Array, unit: str = "") -> Array:
         """Of thresholds by channel and step, in one of an Accuracy's units. The default is the scale's own."""
         unit = unit or self.unit
-        if unit == "step" and self.meter.spec.in_decibels and self.count > 1:
+        if unit == "step" and self.meter.spec.in_decibels and self.count - self.meter.spec.centre > 1:
             # A null meter's two halves meet at equal levels, which is no step.
             sides = np.abs(np.diff(20 * np.log10(np.abs(self.asked)), axis=1))
             sides = np.pad(sides, ((0, 0), (1, 1)))

@@ -118,6 +118,11 @@ def test_the_error_that_a_step_owns_up_to_is_the_one_found(name):
     assert before_and_after(name, at_limits(name), [9])[1] == pytest.approx(stated + multimeter, rel=0.15)
 
 
+def test_a_duty_meter_with_no_test_point_for_its_trimmer_is_set_with_pulses():
+    _, findings = reference.found("range: 5 % .. 10 %; pwm: {frequency: 50 Hz}; supply: 9 V; chip: LM393")
+    assert re.match(r"Apply 5 V pulses at 50 Hz and 10 % duty .* Turn RV1 ", findings.calibration[-1].full)
+
+
 @pytest.mark.parametrize("name", reference.NAMES)
 def test_every_trimmer_is_set_by_figures_that_a_multimeter_shows(name):
     meter, findings = design(name)

@@ -1,6 +1,9 @@
 """Any number of LEDs, and levels of the user's own, on the LM391x."""
 
+import contextlib
+
 import pytest
+from random_recipes import random_recipe
 from reference import found
 from simulation.handmade import probe
 
@@ -9,6 +12,7 @@ from dotbar_kicad.parts.devices import Driver
 from dotbar_kicad.reader.reader import parse_recipe
 from dotbar_kicad.reports.bom import bom_csv
 from dotbar_kicad.reports.prose import in_production
+from dotbar_kicad.search.candidates import can_be_drafted
 from dotbar_kicad.search.find import find_meter
 
 LINEAR = "range: 0 V .. 6 V; supply: 8 V .. 10 V; led_current: 5 mA; "
@@ -98,6 +102,33 @@ def test_listed_marks_name_listed_levels():
 def test_counts_and_levels_that_disagree_are_explained(keys, error, message):
     with pytest.raises(error, match=message):
         found(f"{keys}; supply: 9 V")
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        LINEAR + "mode: bar; hysteresis: 0.25 step; leds: 3",
+        LINEAR + "display: exclamation; leds: 3",
+        "range: 0 V .. 0.3 V; supply: ±5 V; mode: bar; protection: input; leds: 7; chip: LM339",
+        "levels: [0.3 V]; supply: 9 V; protection: input",
+        "scale: log; range: -21 dB .. 0 dB; detector: none; supply: 9 V; mode: bar; leds: 2",
+        "scale: log; range: -21 dB .. 0 dB; detector: peak; supply: 9 V; mode: bar; leds: 2",
+    ],
+)
+def test_an_option_works_with_few_leds(keys):
+    meter, findings = found(keys)
+    assert not findings.failed
+    assert [each.threshold for each in findings.readings] == pytest.approx(
+        [mark.level for mark in meter.spec.marks], rel=0.06
+    )
+
+
+def test_any_count_with_any_option_is_drafted_or_refused():
+    drafted = 0
+    for seed in range(10_000, 10_300):
+        with contextlib.suppress(RecipeError):
+            drafted += can_be_drafted(parse_recipe(random_recipe(seed, 1 + seed % 2, any_leds=True)))
+    assert drafted > 50
 
 
 def test_the_line_without_obsolete_chips_builds_the_same_meter():

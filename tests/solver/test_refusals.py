@@ -6,6 +6,8 @@ from reference import found, meter_from
 
 from dotbar_kicad.errors import Refusal
 from dotbar_kicad.reader.reader import parse_recipe
+from dotbar_kicad.search import refusal as refusal_module
+from dotbar_kicad.search.candidates import can_be_drafted
 from dotbar_kicad.search.find import can_be_built
 
 METER = "range: 0 V .. 5 V\n"
@@ -53,12 +55,26 @@ def assert_cures_work(text, refusal):
             METER + "supply: 12 V\ndisplay: hole\nbrightness: control",
             r"brightness: control conflicts with display: hole",
         ),
+        ("range: {first_led: 11 V, last_led: 14 V}\nleds: 1\nsupply: 12 V", "there is only one"),
+        (
+            "scale: log\ndisplay: null-meter\ndetector: none\nchip: LM393\nsupply: ±9 V",
+            "null-meter conflicts with chip",
+        ),
+        (METER + "supply: 12 V\ndisplay: exclamation\nleds: 2", "takes three LEDs or more"),
     ],
 )
 def test_a_refusal_gives_the_place_the_figures_and_a_cure(text, message):
     with pytest.raises(Refusal, match=message) as refused:
         meter_from(text)
     assert_cures_work(text, refused.value)
+
+
+def test_limits_are_lifted_one_after_another_when_no_mild_change_will_do():
+    recipe = parse_recipe(
+        "scale: log\nrange: -87 dB .. 0 dB\nzero_db: 0.1 V\ndetector: none\nmode: bar\nsupply: 12 V\n"
+        "led_supply: 5 V\ndisplay: lamp\nlamp: {voltage: 12 V, current: 40 mA}"
+    )
+    assert refusal_module._in_turn(recipe, can_be_drafted) == ["led_supply: auto and range: -57 dB .. 0 dB"]
 
 
 def test_an_accuracy_out_of_reach_names_the_best_that_can_be_had():

@@ -3,15 +3,16 @@
 from dataclasses import replace
 
 import pytest
+import reference
 from reference import found
 
 from dotbar_kicad.design.meter import Check
 from dotbar_kicad.errors import Refusal
 from dotbar_kicad.reader.reader import parse_recipe
 from dotbar_kicad.search import verdict
-from dotbar_kicad.search.candidates import Queue
+from dotbar_kicad.search.candidates import Queue, first_limit
 from dotbar_kicad.search.cost import cost
-from dotbar_kicad.search.find import find_meter
+from dotbar_kicad.search.find import choose, find_meter
 from dotbar_kicad.solver.solve import Job
 
 PLAIN = "range: 0 V .. 5 V\nsupply: 11 V .. 13 V\n"
@@ -50,6 +51,20 @@ def test_a_runner_up_is_what_its_line_gives(text):
         meter, own = found(text + other.line)
         assert not own.failed
         assert (len(meter.other_parts), own.cost, own.errors.likely) == (other.parts, other.cost, other.likely)
+
+
+def test_every_bundled_recipe_can_be_asked_whether_comparators_would_do():
+    limits = {name: first_limit(replace(reference.recipe(name), chip="LM339")) for name in reference.NAMES}
+    assert limits["linear-5v"] is None
+    assert "null-meter conflicts with chip: LM339" in limits["null-meter"].reason
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("name", reference.NAMES)
+def test_a_bundled_recipe_has_its_runners_up_checked(name):
+    others = choose(reference.recipe(name)).extras(3).runners_up
+    assert len({other.line for other in others}) == len(others)
+    assert all(0 <= other.likely <= other.worst for other in others)
 
 
 def test_a_cheaper_circuit_is_passed_over_if_its_likely_error_is_large():

@@ -10,6 +10,7 @@ from dotbar_kicad.blocks.ports import ChannelPorts
 from dotbar_kicad.blocks.signal import Signal
 from dotbar_kicad.blocks.stock import Stock
 from dotbar_kicad.design.meter import Measurement, Trial
+from dotbar_kicad.errors import Infeasible
 from dotbar_kicad.parts import passives, semiconductors
 from dotbar_kicad.parts.preferred import nearest
 from dotbar_kicad.plugs.displays.leds import Leds
@@ -90,12 +91,15 @@ def _exclamation(channel: ChannelPorts) -> None:
 def _prove(channel: ChannelPorts) -> None:
     scale, amps, period = channel.block.plan.scale, channel.lit_amps, 1 / SWEEP_HERTZ
     count = len(scale.marks)
+    if count < 3:
+        raise Infeasible("display", "an exclamation point takes three LEDs or more", "leds")
+    dot = max(count - 3, 1)
     measurements = (
-        Measurement("the dot", 0.5 * amps, 0.95 * amps, channel.led(count - 3)),
-        Measurement("an LED of the bar below it", 0.02 * amps / count, 0.2 * amps, channel.led(count - 5)),
-        Measurement("the LED above it", 0, 0.001 * amps, channel.led(count - 2)),
+        Measurement("the dot", 0.5 * amps, 0.95 * amps, channel.led(dot)),
+        Measurement("an LED of the bar below it", 0.02 * amps / count, 0.2 * amps, channel.led(max(dot - 2, 0))),
+        Measurement("the LED above it", 0, 0.001 * amps, channel.led(dot + 1)),
     )
-    level = scale.within_zone(count - 2)
+    level = scale.within_zone(dot + 1)
     channel.block.trial(
         Trial("exclamation point", "near the top", level, measurements, period=period, settling=3 * period)
     )

@@ -10,7 +10,7 @@ from dotbar_kicad.blocks.signal import Signal
 from dotbar_kicad.blocks.stock import Resistance, Stock
 from dotbar_kicad.design.meter import Measurement, Trial
 from dotbar_kicad.design.needs import Needs
-from dotbar_kicad.design.plan import Volts
+from dotbar_kicad.design.plan import Scale, Volts
 from dotbar_kicad.errors import Infeasible
 from dotbar_kicad.parts import semiconductors
 from dotbar_kicad.parts.opamps import OpAmpRequirements
@@ -100,9 +100,11 @@ class HysteresisValues:
     lift: float  # volts, for each lit LED
 
 
-def size_hysteresis(stock: Stock, share: float, window: Volts, source_ohms: float, led_amps: float) -> HysteresisValues:
+def size_hysteresis(
+    stock: Stock, share: float, window: Volts, steps: float, source_ohms: float, led_amps: float
+) -> HysteresisValues:
     """The lit LEDs' lifts make up for a weaker signal; a fixed lift stands in for that of the LED about to light."""
-    lift = share * (window.high - window.low) / 10
+    lift = share * (window.high - window.low) / steps
     series = stock.resistance(SERIES_OHMS, 0.1)
     ohms, from_top = (series.ohms + source_ohms) * (1 - share), (share * window.low + lift) / window.high
     upper, lower = (stock.resistance(ohms / part, 0.01) for part in (from_top, share - from_top))
@@ -110,6 +112,13 @@ def size_hysteresis(stock: Stock, share: float, window: Volts, source_ohms: floa
     return HysteresisValues(
         series, upper, lower, sense, stock.resistance(sense * led_amps * ohms / lift, 0.004), ohms, lift
     )
+
+
+def _steps(scale: Scale) -> float:
+    """From one LED to the next, in the whole ladder. Five LEDs or fewer take several of its ten steps each."""
+    if len(scale.marks) < 2:
+        raise Infeasible("hysteresis", "it is a share of the step between two LEDs, and there is only one", "leds")
+    return round((scale.end - scale.start) / (scale.marks[1].level - scale.marks[0].level), 6)
 
 
 def _hysteresis(signal: Signal, top: str, rail: str) -> tuple[Signal, str]:
@@ -122,7 +131,7 @@ def _hysteresis(signal: Signal, top: str, rail: str) -> tuple[Signal, str]:
         raise Infeasible(
             "hysteresis", f"the LED rail of {low:.3g} V is too low to lift a signal of {window.high:.3g} V"
         )
-    sized = size_hysteresis(block.stock, share, window, signal.ohms, plan.drive.amps)
+    sized = size_hysteresis(block.stock, share, window, _steps(plan.scale), signal.ohms, plan.drive.amps)
     block.resistance("series", sized.series, signal.net, net)
     block.resistance("upper", sized.upper, top, net)
     block.resistance("lower", sized.lower, net, block.common)
@@ -156,12 +165,13 @@ def _current_mirror(block: Block, sized: HysteresisValues, rail: str, into: str)
 
 def _prove(channel: ChannelPorts, share: float) -> None:
     scale, amps = channel.block.plan.scale, channel.lit_amps
-    lit = Measurement("the sixth LED", 0.8 * amps, 1.2 * amps, channel.led(5))
-    dark = Measurement("the sixth LED", 0, 0.1 * amps, channel.led(5))
-    band, above, below = share / (1 - share), scale.within_zone(6), scale.within_zone(5, 0.1)
+    led = len(scale.marks) // 2
+    lit = Measurement("the middle LED", 0.8 * amps, 1.2 * amps, channel.led(led))
+    dark = Measurement("the middle LED", 0, 0.1 * amps, channel.led(led))
+    band, above, below = share / (1 - share), scale.within_zone(led + 1), scale.within_zone(led, 0.1)
     for when, fraction, after, measurement in (
         ("falling to within the band", 1 - 0.7 * band, above, lit),
         ("rising to the same level", 1 - 0.7 * band, below, dark),
         ("falling past the band", 1 - 1.3 * band, above, dark),
     ):
-        channel.block.trial(Trial("hysteresis", when, scale.within_zone(5, fraction), (measurement,), after=after))
+        channel.block.trial(Trial("hysteresis", when, scale.within_zone(led, fraction), (measurement,), after=after))

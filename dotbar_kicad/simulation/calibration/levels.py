@@ -83,8 +83,9 @@ class Levels:
         live, back, place = channel.input, channel.input_return, _place(meter, channel)
         if kind == "resistance":
             return _resistance(level, live, place)
-        if kind == "frequency":
-            hint = " Any microcontroller board can make them, and most multimeters can count them."
+        if kind in ("frequency", "pwm"):
+            counted = ", and most multimeters can count them" * (kind == "frequency")
+            hint = f" Any microcontroller board can make them{counted}."
             return Setting(None, self.from_generator(channel, level) + hint, f"{self._scale.text(level)} at {live}")
         if abs(level) < 1e-9:
             does = f"Leave {live} open" if kind == "current" else f"Join {live} to {back}"

@@ -31,7 +31,8 @@ def allocate(recipe: Recipe, spec: Spec) -> Scale:
 
 def _shares(spec: Spec) -> list[list[Mark]]:
     """Each ladder of a dB scale spans as many dB as the next."""
-    span = to_db(spec.end / spec.marks[0].level) if spec.in_decibels else 0.0
+    one_sided = spec.in_decibels and not spec.centre  # a null meter's conflicts say why it cannot be built
+    span = to_db(spec.end / spec.marks[0].level) if one_sided else 0.0
     count = math.ceil(span / LADDER_DECIBELS - 1e-6)
     if count <= 1:
         return [list(spec.marks)]

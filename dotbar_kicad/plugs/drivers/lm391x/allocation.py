@@ -97,6 +97,8 @@ def _decibels(recipe: Recipe, spec: Spec, needs: Needs, both: bool) -> Scale | N
         shares = _in_turn(levels, models, both, topmost=True)
     if len(shares) > min(MAX_DECIBEL_DRIVERS, -(-2 * len(levels) // OUTPUTS)):  # each must be half used, or so
         return None
+    if spec.centre and len(shares) > 1:  # a null meter has one driver for each side
+        return None
     top = shares[-1].full_scale
     stages = [_stage(_chip(recipe, share.model), from_db(share.full_scale - top)) for share in shares]
     outputs = {level: (stage, output) for stage, share in enumerate(shares) for level, output in share.outputs.items()}

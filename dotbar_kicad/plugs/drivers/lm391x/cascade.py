@@ -242,7 +242,8 @@ def _nulled(signal: Signal, gain: float, volts: float, top: str) -> Signal:
     chosen = plan.shelf.choose(need)
     if chosen is None:
         level = quantity(first / gain, "V")
-        raise Infeasible("zero_db", f"the first LED's {level} is too near the best op-amp's offset for a null to reach")
+        reason = f"the first LED's {level} is too near the best op-amp's offset for a null to reach"
+        raise Infeasible("zero_db", reason, "range")
     offsets = [need.offset_of(chosen, plan.power.headroom), *_bound_detector_offsets(signal.block, need.most_offset)]
     offset = gain * plan.source.offset_gain * max(offsets)
     lift = _lift(min(3 * offset + first / 4, reach), first)

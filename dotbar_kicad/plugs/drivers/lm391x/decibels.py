@@ -122,7 +122,8 @@ def _needs_trim(recipe: Recipe, scale: Scale, ladders: Ladders, load: float) -> 
         ladder_amps = ladders.top / ladder.nominal
         adjust = (chips.ADJUST_CURRENT.high - chips.ADJUST_CURRENT.nominal) / (load - ladder_amps + 75e-6)
         spread += adjust * max(1 - chips.REFERENCE.nominal / ladders.top, 0.3)
-    last_step = to_db(scale.marks[-1].level / scale.marks[-2].level) if scale.marks[1:] else math.inf
+    levels = [mark.level for mark in scale.marks if mark.level > 0]
+    last_step = to_db(levels[-1] / levels[-2]) if levels[1:] else math.inf
     return to_db(spread) > min(last_step, -chips.LOG_STEPS[-2]) / 2
 
 

@@ -1,8 +1,5 @@
 """The text of a meter's files, each by its path within the project."""
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import replace
 
 from dotbar_kicad.board.assembly_drawing import assembly_svg
@@ -13,9 +10,10 @@ from dotbar_kicad.board.picture import board_svg
 from dotbar_kicad.board.tallest import tallest_parts
 from dotbar_kicad.circuit.script import skidl_script
 from dotbar_kicad.design.meter import Meter
-from dotbar_kicad.kicad.cli import schematic_svgs
 from dotbar_kicad.kicad.project import project_files
-from dotbar_kicad.kicad.schematic.draw import draw_schematic
+from dotbar_kicad.kicad.schematic.draw import draw_book
+from dotbar_kicad.kicad.schematic.picture import sheet_svgs
+from dotbar_kicad.kicad.schematic.sheet import Book, sheet_files
 from dotbar_kicad.reports.bom import bom_csv
 from dotbar_kicad.reports.data import report_json
 from dotbar_kicad.reports.page import report_html
@@ -25,20 +23,11 @@ from dotbar_kicad.simulation.spice.decks import sim_files
 from dotbar_kicad.simulation.spice.fields import simulation_fields
 
 Files = dict[str, str]
-Sheets = Callable[[], list[str]]  # waits for a picture of each
 
 
-def schematic_files(meter: Meter, findings: Findings) -> Files:
-    name, steps = meter.recipe.name, [instruction.short for instruction in findings.calibration]
-    sheets = draw_schematic(name, meter.title, meter.netlist, meter.panels, steps, simulation_fields(meter))
-    return project_files(name, meter.netlist) | sheets
-
-
-@contextmanager
-def drawn_meanwhile(schematic: Files, name: str) -> Iterator[Sheets]:
-    """By kicad-cli, for the report."""
-    with ThreadPoolExecutor(1) as thread:
-        yield thread.submit(schematic_svgs, schematic, name).result
+def drawn(meter: Meter, findings: Findings) -> Book:
+    steps = [instruction.short for instruction in findings.calibration]
+    return draw_book(meter.recipe.name, meter.title, meter.netlist, meter.panels, steps, simulation_fields(meter))
 
 
 def laid_out(meter: Meter, findings: Findings) -> tuple[Findings, Layout]:
@@ -48,9 +37,11 @@ def laid_out(meter: Meter, findings: Findings) -> tuple[Findings, Layout]:
     return replace(findings, checks=checks, tallest=tuple(tallest_parts(layout.pcb))), layout
 
 
-def design_files(meter: Meter, findings: Findings, layout: Layout) -> Files:
+def design_files(meter: Meter, findings: Findings, book: Book, layout: Layout) -> Files:
     name, panel = meter.recipe.name, draw_panel(meter, layout)
     return {
+        **project_files(name, meter.netlist),
+        **sheet_files(book),
         **board_files(meter, layout),
         **sim_files(meter, findings),
         f"{name}-skidl.py": skidl_script(meter),
@@ -59,7 +50,7 @@ def design_files(meter: Meter, findings: Findings, layout: Layout) -> Files:
     }
 
 
-def report_files(meter: Meter, findings: Findings, layout: Layout, sheets: Sheets) -> Files:
+def report_files(meter: Meter, findings: Findings, book: Book, layout: Layout) -> Files:
     name, drawing = meter.recipe.name, assembly_svg(layout.pcb)
     sides = [board_svg(layout, "front"), board_svg(layout, "back")]
     return {
@@ -67,5 +58,5 @@ def report_files(meter: Meter, findings: Findings, layout: Layout, sheets: Sheet
         f"{name}-board.svg": sides[0],
         f"{name}-assembly.svg": drawing,
         "report.json": report_json(meter, findings),
-        "report.html": report_html(meter, findings, sides, sheets(), drawing),
+        "report.html": report_html(meter, findings, sides, sheet_svgs(book), drawing),
     }

@@ -37,17 +37,16 @@ def check(recipe: Recipe, simulator: str = "auto", progress: Progress = _silent,
 
 def build(recipe: Recipe, simulator: str = "auto", progress: Progress = _silent, spare_core: bool = False) -> Outcome:
     with _found(recipe, simulator, progress, spare_core) as (meter, findings, extras):
-        from dotbar_kicad.files import design_files, drawn_meanwhile, laid_out, report_files, schematic_files
+        from dotbar_kicad.files import design_files, drawn, laid_out, report_files
 
         progress("Drawing the schematic")
-        files = schematic_files(meter, findings)
-        with drawn_meanwhile(files, recipe.name) as sheets:
-            progress("Laying out the board")
-            findings, layout = laid_out(meter, findings)
-            files = files | design_files(meter, findings, layout)
-            meter, findings = extras().added_to(meter, findings)
-            files[f"{recipe.name}.net"] = meter.netlist_text
-            return Outcome(meter, findings, files | report_files(meter, findings, layout, sheets))
+        book = drawn(meter, findings)
+        progress("Laying out the board")
+        findings, layout = laid_out(meter, findings)
+        files = design_files(meter, findings, book, layout)
+        meter, findings = extras().added_to(meter, findings)
+    files[f"{recipe.name}.net"] = meter.netlist_text
+    return Outcome(meter, findings, files | report_files(meter, findings, book, layout))
 
 
 @contextmanager

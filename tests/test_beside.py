@@ -47,8 +47,7 @@ def test_no_copy_outlives_a_caller_that_gives_up(monkeypatch):
         os.kill(children[0], 0)
 
 
-def test_a_project_is_the_same_on_one_core_or_two(monkeypatch):
-    monkeypatch.setattr("dotbar_kicad.files.schematic_svgs", lambda files, name: [])
+def test_a_project_is_the_same_on_one_core_or_two():
     recipe = parse_recipe("range: 0 V .. 5 V\nsupply: 9 V\nboard: {route: false}")
     alone, helped = (pipeline.build(recipe, "builtin", spare_core=each) for each in (False, FORKS))
     assert alone.findings.runners_up and alone.files == helped.files

@@ -48,12 +48,6 @@ def case(*values, slow):
 
 
 @pytest.fixture(autouse=True)
-def no_pictures(monkeypatch):
-    """The report's copy of the schematic costs a run of kicad-cli, and has tests of its own."""
-    monkeypatch.setattr("dotbar_kicad.files.schematic_svgs", lambda files, name: [])
-
-
-@pytest.fixture(autouse=True)
 def one_search(monkeypatch):
     """Takes the search that other tests share, unless ngspice rejects its circuit. Runners-up have their own tests."""
 
@@ -86,10 +80,7 @@ def judge(recipe, folder):
 def test_a_bundled_recipe(name, tmp_path):
     outcome = judge(reference.recipe(name), tmp_path)
     checks = outcome.findings.checks
-    warned = [
-        check.name for check in checks if check.status == "warn" and check.name in ("inverting inputs", "bypasses")
-    ]
-    assert warned == ["bypasses"] * (name == "eurorack-level")  # 20 mm leaves no room beside the driver
+    assert [each for each in checks if each.status == "warn" and each.name in ("inverting inputs", "bypasses")] == []
     meter, written = outcome.meter, circuit_of_netlist(outcome.files[f"{name}.net"].encode())
     assert written == circuit_of(meter.netlist)  # by which `check` knows the project for this meter's
     baseline = Baseline(meter, outcome.findings, written, is_current=True)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from dotbar_kicad.board import svg
+from dotbar_kicad.kicad import svg
 from dotbar_kicad.kicad.box import Box, Point, turn
 from dotbar_kicad.kicad.pcb import Pcb, Placed
 

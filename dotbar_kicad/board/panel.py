@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from dotbar_kicad.board import svg
 from dotbar_kicad.board.display import SEGMENT, Display
 from dotbar_kicad.board.holes import HOLE
 from dotbar_kicad.board.layout import Layout
 from dotbar_kicad.board.sites import Site
 from dotbar_kicad.board.title import place_title
 from dotbar_kicad.design.meter import Meter
+from dotbar_kicad.kicad import svg
 from dotbar_kicad.kicad.box import Box, Point, turn
 from dotbar_kicad.kicad.footprints import Footprint
 from dotbar_kicad.kicad.pcb import Label, Placed

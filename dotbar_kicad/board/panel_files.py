@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from dotbar_kicad.board import svg
 from dotbar_kicad.board.panel import Cut, Panel
+from dotbar_kicad.kicad import svg
 from dotbar_kicad.kicad.box import Box, Point, turn
 from dotbar_kicad.kicad.pcb import Label
 

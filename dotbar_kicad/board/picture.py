@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Literal
 
-from dotbar_kicad.board import svg
 from dotbar_kicad.board.layout import Layout
+from dotbar_kicad.kicad import svg
 from dotbar_kicad.kicad.box import turn
 from dotbar_kicad.kicad.pcb import BACK, FRONT, Pcb
 from dotbar_kicad.parts.devices import Led

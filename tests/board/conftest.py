@@ -5,7 +5,8 @@ import reference
 
 from dotbar_kicad.board.layout import board_files, lay_out
 from dotbar_kicad.kicad.project import project_files
-from dotbar_kicad.kicad.schematic.draw import draw_schematic
+from dotbar_kicad.kicad.schematic.draw import draw_book
+from dotbar_kicad.kicad.schematic.sheet import sheet_files
 
 _ONE_CHIP = {"range": "0 V .. 5 V", "supply": "9 V"}
 
@@ -43,7 +44,9 @@ def project(tmp_path):
     def write(meter, layout):
         name = meter.recipe.name
         files = project_files(name, meter.netlist) | board_files(meter, layout)
-        for path, text in (files | draw_schematic(name, meter.title, meter.netlist, meter.panels, [], {})).items():
+        for path, text in (
+            files | sheet_files(draw_book(name, meter.title, meter.netlist, meter.panels, [], {}))
+        ).items():
             (tmp_path / path).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / path).write_text(text, encoding="utf-8")
         return tmp_path / f"{name}.kicad_pcb"

@@ -90,8 +90,7 @@ def test_every_footprint_has_a_height():
     assert sorted(HEIGHTS) == sorted(path.stem for path in LIBRARIES.glob("dotbar.pretty/*.kicad_mod"))
 
 
-def test_a_project_has_the_dxf_and_reports_its_tallest_parts(monkeypatch):
-    monkeypatch.setattr("dotbar_kicad.files.schematic_svgs", lambda files, name: [])
+def test_a_project_has_the_dxf_and_reports_its_tallest_parts():
     text = PLAIN + "board: {parts: back, route: false}; connectors: {power: terminal}"
     files = pipeline.build(parse_recipe(text.replace("; ", "\n"), "box.yaml"), "builtin").files
     tallest = [(each["side"], each["ref"], each["millimetres"]) for each in json.loads(files["report.json"])["tallest"]]

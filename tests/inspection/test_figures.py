@@ -6,7 +6,8 @@ from datasheet_circuits import basic, cascade, expanded
 from pytest import approx
 
 from dotbar_kicad.api import inspect_schematic
-from dotbar_kicad.kicad.schematic.draw import draw_schematic
+from dotbar_kicad.kicad.schematic.draw import draw_book
+from dotbar_kicad.kicad.schematic.sheet import sheet_files
 
 
 def thresholds(found):
@@ -121,7 +122,7 @@ def test_the_options_correct_the_guesses(inspect):
 @pytest.mark.parametrize("name", ["bar-regulated", "dot-30", "vu-40db", "alarm-flash"])
 def test_our_own_meters_read_as_they_were_checked(name, tmp_path):
     meter, supply = reference.meter(name), reference.recipe(name).supply
-    for path, text in draw_schematic(name, meter.title, meter.netlist, meter.panels, [], {}).items():
+    for path, text in sheet_files(draw_book(name, meter.title, meter.netlist, meter.panels, [], {})).items():
         (tmp_path / path).write_text(text, encoding="utf-8")
     found = inspect_schematic(tmp_path / f"{name}.kicad_sch", f"{supply.low} V .. {supply.high} V")
     checked = {each.ref: approx(each.threshold, rel=2e-3) for each in reference.findings(name).readings}

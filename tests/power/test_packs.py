@@ -59,8 +59,7 @@ def test_a_resistor_of_too_low_a_working_voltage_fails():
 @pytest.mark.parametrize(
     ("recipe", "gap"), [("range: 80 V .. 110 V", 0.6), ("range: 180 V .. 250 V\npassives: 0603", 1.25)]
 )
-def test_kicad_judges_the_spacing_and_every_output_warns(recipe, gap, tmp_path, monkeypatch):
-    monkeypatch.setattr("dotbar_kicad.files.schematic_svgs", lambda files, name: [])
+def test_kicad_judges_the_spacing_and_every_output_warns(recipe, gap, tmp_path):
     recipe = parse_recipe(f"name: pack\n{recipe}\nsupply: 12 V")
     files = pipeline.build(recipe, "builtin").files
     for path, text in files.items():

@@ -196,7 +196,6 @@ def test_what_was_not_made_is_said_to_be_missing(vu):
     meter, findings = vu
     html = report_html(meter, replace(findings, curves=()), [], [])
     assert "Not run" in html
-    assert "needs KiCad's kicad-cli" in html
 
 
 def test_an_led_that_never_lights_does_not_spoil_the_page(show, vu):

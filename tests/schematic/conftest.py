@@ -8,7 +8,8 @@ from dotbar_kicad.design.netlist import Component, Netlist
 from dotbar_kicad.design.sketch import Guide, Panel, Spot, Text
 from dotbar_kicad.kicad.net_names import kicad_names, open_pin_name
 from dotbar_kicad.kicad.project import project_files
-from dotbar_kicad.kicad.schematic.draw import draw_schematic
+from dotbar_kicad.kicad.schematic.draw import draw_book
+from dotbar_kicad.kicad.schematic.sheet import sheet_files
 from dotbar_kicad.parts.part import Part
 from dotbar_kicad.parts.pinouts import PINOUTS
 
@@ -52,7 +53,7 @@ class Bench:
         return nets
 
     def draw(self, title="A test", notes=(), fields=None):
-        return draw_schematic("test", title, self.netlist, self.panels, notes, fields or {})
+        return sheet_files(draw_book("test", title, self.netlist, self.panels, notes, fields or {}))
 
     def write(self, folder, **more):
         for path, text in (project_files("test", self.netlist) | self.draw(**more)).items():

@@ -8,7 +8,8 @@ from judges.schematic import erc_violations
 
 from dotbar_kicad.circuit.wiring import wire
 from dotbar_kicad.kicad.project import project_files
-from dotbar_kicad.kicad.schematic.draw import draw_schematic
+from dotbar_kicad.kicad.schematic.draw import draw_book
+from dotbar_kicad.kicad.schematic.sheet import sheet_files
 
 FORGOTTEN = [
     ("linear-5v", "U1", "V+"),
@@ -28,7 +29,7 @@ def rewired(netlist, ref, terminal, net=None):
 
 
 def kicads_findings(meter, netlist, folder):
-    files = project_files("test", netlist) | draw_schematic("test", meter.title, netlist, meter.panels, [], {})
+    files = project_files("test", netlist) | sheet_files(draw_book("test", meter.title, netlist, meter.panels, [], {}))
     for path, text in files.items():
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (folder / path).write_text(text, encoding="utf-8")

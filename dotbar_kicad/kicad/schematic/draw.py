@@ -1,4 +1,4 @@
-"""From a netlist and its panels to the files of a schematic."""
+"""From a netlist and its panels to the sheets of a schematic."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,7 +10,7 @@ from dotbar_kicad.kicad.box import Box
 from dotbar_kicad.kicad.schematic.drawing import TEXT, Drawing, Paragraph, SheetSymbol
 from dotbar_kicad.kicad.schematic.nets import net_styles
 from dotbar_kicad.kicad.schematic.panel import draw_panel, heading, paragraphs
-from dotbar_kicad.kicad.schematic.sheet import Book, sheet_text
+from dotbar_kicad.kicad.schematic.sheet import Book
 from dotbar_kicad.kicad.text import width, wrap
 
 _NOTES_WIDTH, _NOTES_PER_COLUMN = 48, 12
@@ -18,26 +18,26 @@ _SHEET_WIDTH, _SHEET_HEIGHT, _SHEET_GAP, _SHEETS_ROOM = 18, 6, 4, 100
 _SHEET_LINES = 5  # of its panels' titles
 
 
-def draw_schematic(
+def draw_book(
     name: str,
     title: str,
     netlist: Netlist,
     panels: Sequence[Panel],
     notes: Sequence[str],
     fields: Mapping[str, Mapping[str, str]],
-) -> dict[str, str]:
+) -> Book:
     """`notes` are the steps of calibration. `fields` are by role; `fields[""]["directives"]` is text for SPICE."""
     panels = [panel for panel in panels if panel.spots]
-    book = Book(name, title, file_names(name, panels), fields)
-    drawings: dict[str, list[Drawing]] = {sheet: [] for sheet in book.files}
+    files = file_names(name, panels)
+    drawings: dict[str, list[Drawing]] = {sheet: [] for sheet in files}
     for panel, styles in zip(panels, net_styles(netlist, panels), strict=True):
         drawings[panel.sheet].append(draw_panel(panel, netlist, styles))
     drawings[""] += [
-        *_contents(book, panels),
+        *_contents(files, panels),
         *_calibration(notes),
         *_directives(fields.get("", {}).get("directives", "")),
     ]
-    return {file: sheet_text(book, sheet, drawings[sheet]) for sheet, file in book.files.items()}
+    return Book(name, title, files, fields, drawings)
 
 
 def file_names(name: str, panels: Sequence[Panel]) -> dict[str, str]:
@@ -51,12 +51,12 @@ def file_names(name: str, panels: Sequence[Panel]) -> dict[str, str]:
     return files
 
 
-def _contents(book: Book, panels: Sequence[Panel]) -> Iterator[Drawing]:
+def _contents(files: Mapping[str, str], panels: Sequence[Panel]) -> Iterator[Drawing]:
     """The other sheets' symbols, in even rows."""
-    sheets = [sheet for sheet in book.files if sheet]
+    sheets = [sheet for sheet in files if sheet]
     if not sheets:
         return
-    captions = [text for sheet in sheets for text in (sheet, f"File: {book.files[sheet]}")]
+    captions = [text for sheet in sheets for text in (sheet, f"File: {files[sheet]}")]
     wide = max(_SHEET_WIDTH, *(ceil(width(text, TEXT)) for text in captions))
     rows = ceil(len(sheets) / max(_SHEETS_ROOM // (wide + _SHEET_GAP), 1))
     symbols, prose = [], []

@@ -8,7 +8,7 @@ from dotbar_kicad.design.sketch import Point
 from dotbar_kicad.kicad.box import Box
 from dotbar_kicad.kicad.schematic.geometry import STEP
 
-_PAPERS = {"A4": (297, 210), "A3": (420, 297), "A2": (594, 420), "A1": (841, 594), "A0": (1189, 841)}
+PAPERS = {"A4": (297, 210), "A3": (420, 297), "A2": (594, 420), "A1": (841, 594), "A0": (1189, 841)}
 # Of KiCad's default drawing sheet, in millimetres from the paper's edge.
 _FRAME, _TITLE_WIDTH, _TITLE_HEIGHT = 12, 120, 44
 _MARGIN = 1.0  # more than the half step by which a drawing moves to stay on the grid
@@ -23,7 +23,7 @@ class Page:
 
 
 def pack(boxes: Sequence[Box]) -> Page:
-    for paper, (width, height) in _PAPERS.items():
+    for paper, (width, height) in PAPERS.items():
         area = Box(0, 0, width / STEP, height / STEP).grown(-_FRAME / STEP - _MARGIN)
         title = Box((width - _TITLE_WIDTH) / STEP, (height - _TITLE_HEIGHT) / STEP, width, height).grown(_MARGIN)
         rows = _rows(boxes, area, title)

@@ -8,13 +8,13 @@ from typing import Any
 from kiutils.items.syitems import SyCircle, SyRect
 
 from dotbar_kicad.design.netlist import Component
-from dotbar_kicad.design.sketch import Point, Spot
+from dotbar_kicad.design.sketch import Heading, Point, Spot
 from dotbar_kicad.kicad.box import Box
 from dotbar_kicad.kicad.schematic.geometry import DOWN, LEFT, RIGHT, STEP, UP, Direction, Place, Space, ahead
 from dotbar_kicad.kicad.symbols import definition
 from dotbar_kicad.parts.pinouts import PINOUTS
 
-ANGLES = {"down": 0, "right": 90, "up": 180, "left": 270}  # anticlockwise, as KiCad turns
+ANGLES: dict[Heading, int] = {"down": 0, "right": 90, "up": 180, "left": 270}  # anticlockwise, as KiCad turns
 _FACING = {0: LEFT, 90: DOWN, 180: RIGHT, 270: UP}  # a library pin's angle points at the body
 _NUMBER_HEIGHT = 0.7
 _ELBOW_ROOM = 0.2
@@ -85,18 +85,27 @@ def place(component: Component, spot: Spot) -> Placed:
     unit = symbol.units[spot.unit - 1]
     body = Box.around(_moved(corner, spot) for item in unit.graphicItems for corner in _extremes(item))
     pins = (_pin(pin, component, spot, not symbol.hidePinNumbers) for pin in unit.pins if not pin.hide)
-    homes = (_moved(_steps(field.position), spot) for field in symbol.properties[:2])
+    homes = (on_sheet(field.position, spot) for field in symbol.properties[:2])
     return Placed(component, spot, body, tuple(pins), tuple(sorted(homes, key=lambda home: home[1])))
 
 
 def _pin(pin: Any, component: Component, spot: Spot, numbered: bool) -> PlacedPin:
     ours = next(each for each in PINOUTS[component.part.symbol] if each.number == pin.number)
-    x, y = _whole(_moved(_steps(pin.position), spot))
-    dx, dy = _whole(_turned(_FACING[pin.position.angle], spot))
+    x, y = _whole(on_sheet(pin.position, spot))
+    dx, dy = facing(pin, spot)
     lead = Box.around([(x, y), (x - dx * pin.length / STEP, y - dy * pin.length / STEP)])
     if numbered:
         lead = lead._replace(top=lead.top - _NUMBER_HEIGHT) if dx else lead._replace(left=lead.left - _NUMBER_HEIGHT)
     return PlacedPin(pin.number, component.nets.get(ours.terminal), (x, y), (dx, dy), lead, component.may_be_open(ours))
+
+
+def on_sheet(position: Any, spot: Spot) -> Place:
+    """Of a point in a library's symbol."""
+    return _moved(_steps(position), spot)
+
+
+def facing(pin: Any, spot: Spot) -> Direction:
+    return _whole(_turned(_FACING[pin.position.angle], spot))
 
 
 def _extremes(item: Any) -> Iterator[Place]:

@@ -24,18 +24,24 @@ _LABEL_POSES = {RIGHT: (0, "left"), UP: (90, "left"), LEFT: (180, "right"), DOWN
 
 @dataclass(frozen=True)
 class Book:
-    """What all the sheets share."""
+    """All the sheets, and what they share."""
 
     name: str
     title: str
     files: Mapping[str, str]  # by sheet, in the order of their pages; the root's key is empty
     fields: Mapping[str, Mapping[str, str]]
+    drawings: Mapping[str, Sequence[Drawing]]  # by sheet
 
     def page(self, sheet: str) -> int:
         return list(self.files).index(sheet) + 1
 
 
-def sheet_text(book: Book, sheet: str, drawings: Sequence[Drawing]) -> str:
+def sheet_files(book: Book) -> dict[str, str]:
+    return {file: _sheet_text(book, sheet) for sheet, file in book.files.items()}
+
+
+def _sheet_text(book: Book, sheet: str) -> str:
+    drawings = book.drawings[sheet]
     page = pack([drawing.box for drawing in drawings])
     writer = _Writer(book, sheet, page.paper)
     for drawing, offset in zip(drawings, page.offsets, strict=True):

@@ -1,4 +1,4 @@
-"""What the board's pictures and the panel drawing both need of SVG."""
+"""What the pictures of the board, the panel and the schematic need of SVG."""
 
 from collections.abc import Iterable
 from html import escape

@@ -1,4 +1,7 @@
-"""Times whole commands, start-up included, and prints the table in docs/speed.md. Run it on an idle Linux machine."""
+"""Times whole commands, start-up included, and prints the table in docs/speed.md. 
+
+Run it on an idle Linux machine. With --quick, it stops after the comparison with plain SKiDL.
+"""
 
 import os
 import statistics
@@ -6,10 +9,11 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-RUNS = 3
+RUNS, ROUNDS = 3, 11  # of each job; and of the two that are compared, which take turns so that both meet the same noise
 TOOL = [sys.executable, "-m", "dotbar_kicad"]
 METER = "range: 0 V .. 10 V\nmode: bar\nsupply: 12 V\n"
 SYMBOLS = os.environ.get("KICAD9_SYMBOL_DIR", "/usr/share/kicad/symbols")
@@ -21,24 +25,27 @@ class Cost:
     megabytes: float
 
 
-def run(command: list[str], home: Path, tries: int = 4, /, **environment: str) -> Cost:
+def run(command: list[str], home: Path, tries: int = 4) -> Cost:
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as log:
-        environment = {**os.environ, "XDG_DATA_HOME": str(home), "KICAD9_SYMBOL_DIR": SYMBOLS, **environment}
+        environment = {**os.environ, "XDG_DATA_HOME": str(home), "KICAD9_SYMBOL_DIR": SYMBOLS}
         environment |= {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(home / "compiled")}  # as if installed
         start = time.perf_counter()
         child = subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log)
         _, status, usage = os.wait4(child.pid, 0)
         seconds = time.perf_counter() - start
         if status and tries > 1:  # SKiDL's placement is random, and now and then its router crashes
-            return run(command, home, tries - 1, **environment)
+            return run(command, home, tries - 1)
         if status:
             log.seek(0)
             sys.exit(f"{command} failed:\n{log.read().decode(errors='replace')}")
     return Cost(seconds, usage.ru_maxrss / 1e3)
 
 
-def measure(label: str, command: list[str], home: Path, runs: int = RUNS, **environment: str) -> float:
-    costs = [run(command, home, **environment) for _ in range(runs)]
+def measure(label: str, command: list[str], home: Path, runs: int = RUNS) -> float:
+    return row(label, [run(command, home) for _ in range(runs)])
+
+
+def row(label: str, costs: Sequence[Cost]) -> float:
     seconds = statistics.median(cost.seconds for cost in costs)
     print(f"| {label} | {seconds:.2f} s | {max(cost.megabytes for cost in costs):.0f} MB |", flush=True)
     return seconds
@@ -57,19 +64,24 @@ def main(home: Path) -> None:
     run(two, home)
 
     print("| Job | Time | Memory |\n|---|---|---|")
-    plain = measure("Plain SKiDL, 20 LEDs: netlist and schematic", yardstick, home)
-    ours = measure("`new`, 20 LEDs: the whole project", two, home)
-    bare = measure("The same without KiCad, so with no schematic in the report", two, home, DOTBAR_KICAD_CLI="none")
+    theirs, own = zip(*((run(yardstick, home), run(two, home)) for _ in range(ROUNDS)), strict=True)
+    plain = row("Plain SKiDL, 20 LEDs: netlist and schematic", theirs)
+    ours = row("`new`, 20 LEDs: the whole project", own)
+    cores = sorted(os.sched_getaffinity(0))
+    os.sched_setaffinity(0, cores[:1])
+    alone = measure("The same on one core", two, home)
+    os.sched_setaffinity(0, cores)
+    print(f"\nFaster than plain SKiDL: {plain / ours:.1f} times, or {plain / alone:.1f} on one core.\n", flush=True)
+    if "--quick" in sys.argv:
+        return
     large = measure("`new`, 20 drivers", twenty, home)
     measure("`new vu-40db.yaml`, with ngspice", [*TOOL, "new", "vu-40db.yaml", "--simulator", "ngspice"], home)
     measure("`--help`", [*TOOL, "--help"], home)
-    cores, times = sorted(os.sched_getaffinity(0)), []
-    for count in (1, 2):  # even one job keeps a second core busy with kicad-cli, unless it is held to one
-        os.sched_setaffinity(0, cores[:count])
+    times = []
+    for count in (1, 2):
         times.append(measure(f"`batch` of 24, on {count} of the cores", [*batch, str(count)], home, 1))
     serial, parallel = times
-    print(f"\nFaster than plain SKiDL: {plain / ours:.1f} times, or {plain / bare:.1f} without KiCad.")
-    print(f"Twenty drivers take {large / ours:.1f} times as long as two.")
+    print(f"\nTwenty drivers take {large / ours:.1f} times as long as two.")
     print(f"Two cores are {serial / parallel:.2f} times as fast as one.")
 
 

@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from dotbar_kicad import __version__
 from dotbar_kicad.commands.streams import emit, prepare_streams, say, tell
 
 app = typer.Typer(
@@ -49,9 +50,7 @@ Answer = Annotated[str | None, typer.Option(metavar="VALUE", help="As in a recip
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        say(f"dotbar-kicad {version('dotbar-kicad')}")
+        say(f"dotbar-kicad {__version__}")
         raise typer.Exit
 
 

@@ -112,6 +112,13 @@ class Packer:
                     return group
         return None
 
+    def has_room(self, group: Group) -> bool:
+        shunned = self._shunned(group.first)
+        self.floor.take(shunned)
+        found = self.floor.has_room(group.poses)
+        self.floor.take(shunned, count=-1)
+        return found
+
     def _bypass_gap(self, part: Component) -> float:
         if not (part.mounting.near and is_bypass(part)):
             return 0

@@ -162,10 +162,10 @@ class _Plan:
         free = floor.free(side).sum() + floor.free(FRONT).sum() * (self.meter.recipe.board.parts == "both")
         if sum(group.cells * len(group.parts) for group in groups) > free:
             return
-        if not all(floor.has_room(group.poses) for group in heapq.nlargest(_BULKIEST, groups, lambda each: each.cells)):
-            return
         pads, anchors = _fixed_pads(self.meter, front), _anchors(self.meter, front, groups, outline)
         packer = Packer(floor, weights, [*front.sites, *holes], pads)
+        if not all(map(packer.has_room, heapq.nlargest(_BULKIEST, groups, lambda each: each.cells))):
+            return
         pinned = anchors | {group: pin for group in groups if (pin := packer.pin_of(group))}
         compact = self._courtyards / (outline.width * outline.height) >= LEAST_COVERED and is_busy(self.meter)
         retries = _RETRIES * (compact or all(given_size(self.meter.recipe.board)))

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from importlib.metadata import version
 from itertools import islice
 
+from dotbar_kicad import __version__
 from dotbar_kicad.checking.folder import Project
 from dotbar_kicad.circuit.wiring import wire
 from dotbar_kicad.design.meter import Meter
@@ -53,7 +53,7 @@ def find_baseline(project: Project) -> Baseline:
     """`new` takes the first of the search's circuits that ngspice passes, so it may have written any of them."""
     manifest = _manifest(project)
     written, search, first = _written(project, manifest), Search(project.recipe), None
-    by_another = manifest is not None and manifest.version != version("dotbar-kicad")
+    by_another = manifest is not None and manifest.version != __version__
     for verdict in islice(search.best_first(), 1 if by_another else MOST_VERIFIED):
         first, netlist = first or verdict, verdict.meter.netlist
         if written == circuit_of(netlist) or (not written and _was_written(project, manifest, netlist)):

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from typing import TextIO, cast
 
 from rich.console import Console, RenderableType
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.text import Text
 
 from dotbar_kicad.commands.streams import Forgiving, write
@@ -40,6 +39,8 @@ def activity(name: str) -> Iterator[Callable[[str], None]]:
 @contextmanager
 def progress_bar(total: int) -> Iterator[Callable[[], None]]:
     """Yields a function that counts one more as done."""
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
     console = _console(sys.stderr)
     columns = TextColumn("Building"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn()
     with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:

@@ -3,10 +3,9 @@
 import platform
 import re
 import subprocess
-from importlib.metadata import version
 from pathlib import Path
 
-from dotbar_kicad import tools
+from dotbar_kicad import __version__, tools
 from dotbar_kicad.commands.streams import say
 from dotbar_kicad.reader.reader import read_recipes
 from dotbar_kicad.recipe.bundled import bundled_recipes
@@ -21,7 +20,7 @@ def recipes() -> None:
 
 
 def doctor() -> None:
-    say(f"dotbar-kicad {version('dotbar-kicad')} on Python {platform.python_version()}")
+    say(f"dotbar-kicad {__version__} on Python {platform.python_version()}")
     kicad, program, library = tools.find_kicad_cli(), tools.find_ngspice_program(), tools.find_ngspice_library()
     say(f"kicad-cli        {_described(kicad)}")
     say(f"ngspice          {_described(program)}")

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 
+from dotbar_kicad import __version__
 from dotbar_kicad.errors import DotbarError
 from dotbar_kicad.output.changes import Changes
 from dotbar_kicad.output.manifest import MANIFEST, DamagedManifest, Manifest, is_project, read_manifest, stays_inside
@@ -51,7 +51,7 @@ def write_project(
             revision = Revision(real, wanted, before, plan)
             circuit = revision.changes()
             board_backup, old_project = revision.board_backup()
-            after = Manifest(plan.records, version=version("dotbar-kicad"))
+            after = Manifest(plan.records, version=__version__)
             _carry_out(real, plan, old_project, before, after)
     except OSError as error:
         raise DotbarError(

@@ -130,6 +130,7 @@ class Elimination:
                 products += [(left, self.places[pivot, column], self._place(row, column)) for column in columns]
         places, diagonal, owners, across = np.array(upper, dtype=np.intp).T
         lefts, rights, targets = np.array(products, dtype=np.intp).reshape(-1, 3).T
-        changed, into = np.unique(targets, return_inverse=True)
+        changed = indexes(sorted(set(targets.tolist())))
+        into = np.searchsorted(changed, targets)
         by_owner, by_entry = _in_order(owners, len(pivots)), _in_order(into, len(changed))
         return _Round(indexes(pivots), places, diagonal, by_owner, across, lefts, rights, by_entry, changed)

@@ -106,5 +106,11 @@ class Tolerances:
 
     def _likely(self, by_channel: Sequence[Array], within: Array) -> Array:
         finite = (np.clip(levels, -1e12, 1e12) for levels in by_channel)  # in some builds an LED may never change
-        band = self._band([np.percentile(levels, _LIKELY, axis=1) for levels in finite])
+        band = self._band([_percentiles(levels) for levels in finite])
         return np.clip(band, within[0], within[1])
+
+
+def _percentiles(levels: Array) -> Array:
+    """By side and step. numpy's own function is slow to load."""
+    places = np.array(_LIKELY) / 100 * (levels.shape[1] - 1)
+    return np.array([np.interp(places, np.arange(len(row)), row) for row in np.sort(levels)]).T

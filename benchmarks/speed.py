@@ -1,4 +1,4 @@
-"""Times whole commands, start-up included, and prints the table in docs/speed.md. 
+"""Times whole commands, start-up included, and prints the table in docs/speed.md.
 
 Run it on an idle Linux machine. With --quick, it stops after the comparison with plain SKiDL.
 """

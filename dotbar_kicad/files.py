@@ -1,6 +1,7 @@
 """The text of a meter's files, each by its path within the project."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 from dotbar_kicad.board.assembly_drawing import assembly_svg
 from dotbar_kicad.board.layout import Layout, board_files, lay_out
@@ -23,6 +24,12 @@ from dotbar_kicad.simulation.spice.decks import sim_files
 from dotbar_kicad.simulation.spice.fields import simulation_fields
 
 Files = dict[str, str]
+
+
+class Pictures(NamedTuple):
+    sides: list[str]  # of the board: the front, then the back
+    sheets: list[str]
+    assembly: str
 
 
 def drawn(meter: Meter, findings: Findings) -> Book:
@@ -50,13 +57,17 @@ def design_files(meter: Meter, findings: Findings, book: Book, layout: Layout) -
     }
 
 
-def report_files(meter: Meter, findings: Findings, book: Book, layout: Layout) -> Files:
-    name, drawing = meter.recipe.name, assembly_svg(layout.pcb)
+def pictures_of(book: Book, layout: Layout) -> Pictures:
     sides = [board_svg(layout, "front"), board_svg(layout, "back")]
+    return Pictures(sides, sheet_svgs(book), assembly_svg(layout.pcb))
+
+
+def report_files(meter: Meter, findings: Findings, pictures: Pictures) -> Files:
+    name = meter.recipe.name
     return {
         f"{name}-bom.csv": bom_csv(meter, in_production(findings)),
-        f"{name}-board.svg": sides[0],
-        f"{name}-assembly.svg": drawing,
+        f"{name}-board.svg": pictures.sides[0],
+        f"{name}-assembly.svg": pictures.assembly,
         "report.json": report_json(meter, findings),
-        "report.html": report_html(meter, findings, sides, sheet_svgs(book), drawing),
+        "report.html": report_html(meter, findings, *pictures),
     }

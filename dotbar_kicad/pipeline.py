@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from dotbar_kicad.beside import beside
 from dotbar_kicad.design.meter import Meter
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.recipe.model import Recipe
-from dotbar_kicad.search.find import Extras, choose
+from dotbar_kicad.search.find import Extras, choose, with_modern_choice
 from dotbar_kicad.simulation.results import Findings
 from dotbar_kicad.simulation.spice.verify import verify
 
@@ -15,7 +16,7 @@ RUNNERS_UP = 3
 Progress = Callable[[str], None]
 
 
-@dataclass(frozen=True)
+@frozen
 class Outcome:
     meter: Meter
     findings: Findings
@@ -37,16 +38,16 @@ def check(recipe: Recipe, simulator: str = "auto", progress: Progress = _silent,
 
 def build(recipe: Recipe, simulator: str = "auto", progress: Progress = _silent, spare_core: bool = False) -> Outcome:
     with _found(recipe, simulator, progress, spare_core) as (meter, findings, extras):
-        from dotbar_kicad.files import design_files, drawn, laid_out, report_files
+        from dotbar_kicad.files import design_files, drawn, laid_out, pictures_of, report_files
 
         progress("Drawing the schematic")
         book = drawn(meter, findings)
         progress("Laying out the board")
         findings, layout = laid_out(meter, findings)
-        files = design_files(meter, findings, book, layout)
+        files, pictures = design_files(meter, findings, book, layout), pictures_of(book, layout)
         meter, findings = extras().added_to(meter, findings)
     files[f"{recipe.name}.net"] = meter.netlist_text
-    return Outcome(meter, findings, files | report_files(meter, findings, book, layout))
+    return Outcome(meter, findings, files | report_files(meter, findings, pictures))
 
 
 @contextmanager
@@ -57,4 +58,4 @@ def _found(
     progress("Solving and simulating")
     choice = choose(recipe, lambda meter, findings: verify(meter, findings, simulator, progress))
     with beside(lambda: choice.extras(RUNNERS_UP), spare_core) as extras:
-        yield choice.meter, choice.findings, extras
+        yield choice.meter, with_modern_choice(choice.meter, choice.findings), extras

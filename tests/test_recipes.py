@@ -55,7 +55,7 @@ def one_search(monkeypatch):
         meter, findings = reference.searched(recipe)
         findings = verify(meter, findings)
         meter, findings = find_meter(recipe, verify) if findings.failed else (meter, findings)
-        return Choice(meter, findings, lambda count: Extras(meter.netlist_text, (), ""))
+        return Choice(meter, findings, lambda count: Extras(meter.netlist_text, ()))
 
     monkeypatch.setattr(pipeline, "choose", shared)
 

@@ -1,12 +1,13 @@
 """Op-amp stages for DC. Each takes its input at (0, 0)."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.draft import Block, Feedback
 from dotbar_kicad.blocks.pack import input_resistance, size_input
 from dotbar_kicad.blocks.places import At, Places, Run
 from dotbar_kicad.blocks.signal import GUARD_VOLTS, Signal, SummingNode
 from dotbar_kicad.blocks.stock import Resistance, Stock, Trim, parallel
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.opamps import OpAmpRequirements
 from dotbar_kicad.units import ratio
 
@@ -44,7 +45,7 @@ _INVERTER: Places = {
 _PULL_DOWN: Places = {"pull_down": At(3, 2), "out": At(7, 0)}
 
 
-@dataclass(frozen=True)
+@frozen
 class Gain:
     lower: Resistance
     feedback: Resistance
@@ -54,7 +55,7 @@ class Gain:
         return 1 + self.feedback.ohms / self.lower.ohms
 
 
-@dataclass(frozen=True)
+@frozen
 class Expander:
     pedestal: Resistance  # from the ladder's top
     feedback: Resistance

@@ -1,7 +1,7 @@
 """Darkens the display by shorting its signal to ground, behind a resistance. No reference or threshold moves."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.comparator import gate_pull_up
 from dotbar_kicad.blocks.comparator_input import clamped, is_passive
@@ -11,6 +11,7 @@ from dotbar_kicad.blocks.places import At, Places, Run
 from dotbar_kicad.blocks.ports import ChannelPorts
 from dotbar_kicad.blocks.signal import Signal
 from dotbar_kicad.design.netlist import GROUND
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import semiconductors
 from dotbar_kicad.parts.timers import TLC555
 
@@ -18,7 +19,7 @@ _MARGIN = 3  # the signal may be this far over full scale, and still be held und
 _PITCH = 18
 
 
-@dataclass(frozen=True)
+@frozen
 class Blankable:
     """A net that some of the display reads, and that may be shorted."""
 

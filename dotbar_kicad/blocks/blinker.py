@@ -4,14 +4,13 @@ It hangs from the positive rail, so that its output can drive the MOSFET's gate 
 it takes the rest of the voltage. The switch is a MOSFET since the meter may measure through it.
 """
 
-from dataclasses import dataclass
-
 from dotbar_kicad.blocks.draft import Block
 from dotbar_kicad.blocks.oscillator import HALF_CYCLE
 from dotbar_kicad.blocks.places import At, Places, Run
 from dotbar_kicad.design.netlist import GROUND, HEAVY, Mounting
 from dotbar_kicad.design.plan import Volts
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import high_side, passives, semiconductors, timers
 from dotbar_kicad.parts.devices import Mosfet
 from dotbar_kicad.parts.preferred import at_most
@@ -47,7 +46,7 @@ _PLACES: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Blinker:
     switch: tuple[str, Mosfet]
     feed_ohms: float

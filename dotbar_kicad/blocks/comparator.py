@@ -4,7 +4,6 @@ Hysteresis always goes to the tap, from a net that falls as it trips. Fed to the
 a filter's capacitor would delay it until hum had made the output chatter.
 """
 
-from dataclasses import dataclass
 from enum import Enum, auto
 
 from dotbar_kicad.blocks.draft import Block
@@ -16,6 +15,7 @@ from dotbar_kicad.design.meter import Measurement, Trial
 from dotbar_kicad.design.netlist import GROUND, HEAVY
 from dotbar_kicad.design.plan import Scale, Volts
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import semiconductors
 from dotbar_kicad.parts.comparators import LM393
 
@@ -36,7 +36,7 @@ class Switch(Enum):
     NPN = auto()  # likewise, for a load that is on under the level
 
 
-@dataclass(frozen=True)
+@frozen
 class Trip:
     """A comparator's place and its two inputs."""
 
@@ -81,7 +81,7 @@ def beside(scale: Scale, point: TripPoint, steps: float) -> float:
     return point.level + steps * (min(step, point.level) if scale.in_decibels else step)
 
 
-@dataclass(frozen=True)
+@frozen
 class LoadPorts:
     """The nets between which a load is on from the level up. The block's origin is at the lower one."""
 

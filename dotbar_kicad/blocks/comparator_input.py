@@ -1,13 +1,12 @@
 """What stands between the signal and a comparator: a filter against hum, and clamps."""
 
-from dataclasses import dataclass
-
 from dotbar_kicad.blocks.places import At, Places, Run
 from dotbar_kicad.blocks.signal import Signal
 from dotbar_kicad.blocks.stock import Stock
 from dotbar_kicad.design import world
 from dotbar_kicad.design.netlist import GROUND
 from dotbar_kicad.design.plan import Plan
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives, semiconductors
 from dotbar_kicad.parts.comparators import LM393
 from dotbar_kicad.parts.devices import Diode
@@ -21,7 +20,7 @@ _FILTER: Places = {"resistor": At(1, 0, "right"), "capacitor": At(7, 2), "wire":
 _CLAMPS: Places = {"upper": At(2, -2, "up"), "lower": At(4, 5, "up"), "wire": Run((-2, 0), (10, 0)), "out": At(9, 0)}
 
 
-@dataclass(frozen=True)
+@frozen
 class HumFilter:
     ohms: float
     farads: float

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
 
 from dotbar_kicad.blocks.draft import Block, Feedback, OpAmpUnit
 from dotbar_kicad.blocks.places import At, Places, along
 from dotbar_kicad.design.netlist import GROUND, Mounting
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives
 from dotbar_kicad.parts.devices import Diode, OpAmp
 from dotbar_kicad.parts.opamps import STRAY_FARADS, SWEEP, phase_margin
@@ -25,14 +26,14 @@ _DAMPER = {"resistor": At(0, 0), "capacitor": At(0, 4)}
 RULE = "Capacitance at an op-amp's − input or output delays its feedback; a loop needs 45° of phase margin."
 
 
-@dataclass(frozen=True)
+@frozen
 class Network:
     across: float = 0.0  # farads from the output to the − input
     at_input: Damper | None = None
     at_output: Damper | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class LoadedOpAmp:
     device: OpAmp
     feedback: Feedback

@@ -1,7 +1,7 @@
 """Fits a DC signal to a ladder, with the least that does it: a wire, a divider, a gain, or a shift as well."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks import amplifiers
 from dotbar_kicad.blocks.falling import falling
@@ -22,6 +22,7 @@ from dotbar_kicad.blocks.signal import (
 from dotbar_kicad.blocks.stock import Resistance, Stock, Trim, parallel
 from dotbar_kicad.design import packs
 from dotbar_kicad.design.plan import Plan, SourceVolts, Volts
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.opamps import OpAmpRequirements
 from dotbar_kicad.parts.preferred import at_most
 from dotbar_kicad.units import ratio
@@ -40,7 +41,7 @@ _LIFT: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Lift:
     into: Resistance
     upper: Resistance  # from the ladder's top

@@ -10,6 +10,7 @@ from dotbar_kicad.design.meter import Adjustment, Caution, Feed, Reason, Trial
 from dotbar_kicad.design.netlist import GROUND, Component, Mounting
 from dotbar_kicad.design.plan import Plan
 from dotbar_kicad.design.sketch import Guide, Heading, Mirror, Point, Spot, Text
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives
 from dotbar_kicad.parts.devices import Capacitor, Resistor
 from dotbar_kicad.parts.opamps import OpAmpRequirements
@@ -30,7 +31,7 @@ class Canvas:
     labelled: list[str] = field(default_factory=list)
 
 
-@dataclass(frozen=True)
+@frozen
 class Feedback:
     """What an amplifier's − input sees, and where its compensation would be drawn. By default it is a follower."""
 
@@ -46,7 +47,7 @@ class Feedback:
     rectifies: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class OpAmpUnit:
     """An amplifier that has yet to be given a package."""
 
@@ -59,7 +60,7 @@ class OpAmpUnit:
     feedback: Feedback
 
 
-@dataclass(frozen=True)
+@frozen
 class ComparatorUnit:
     """A comparator that has yet to be given a package."""
 
@@ -100,7 +101,7 @@ class Draft:
         return any(isinstance(device, Capacitor) and device.polarized for device in across)
 
 
-@dataclass(frozen=True)
+@frozen
 class Block:
     """A block's name, its origin on a panel, and the rails that it works between."""
 

@@ -1,10 +1,9 @@
 """A lamp to ground, on a MOSFET from the rail. Either kind of driver pulls the gate down."""
 
-from dataclasses import dataclass
-
 from dotbar_kicad.blocks.draft import Block
 from dotbar_kicad.design.netlist import GROUND, Mounting
 from dotbar_kicad.design.plan import Volts
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import hardware, high_side
 from dotbar_kicad.parts.devices import Filament
 from dotbar_kicad.recipe.kinds import Key, PlugKey, amount, record
@@ -15,7 +14,7 @@ OUTPUT_VOLTS = 0.5  # that an output leaves
 _, _SWITCH = high_side.STRONG
 
 
-@dataclass(frozen=True)
+@frozen
 class Lamp:
     voltage: float
     current: float

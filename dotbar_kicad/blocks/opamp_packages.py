@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, lru_cache
 from itertools import combinations
 
@@ -11,6 +11,7 @@ from dotbar_kicad.blocks.draft import Block, OpAmpUnit
 from dotbar_kicad.blocks.places import At, Places
 from dotbar_kicad.design.netlist import GROUND, Component, Mounting
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives, semiconductors
 from dotbar_kicad.parts.devices import OpAmp
 from dotbar_kicad.parts.opamps import OpAmpRequirements, Shelf
@@ -21,7 +22,7 @@ _ONE_SUPPLY = {"bypass": At(8, 1)}
 _SPLIT_SUPPLY = {"bypass": At(8, -1), "negative_bypass": At(8, 7, "up")}
 
 
-@dataclass(frozen=True)
+@frozen
 class Package:
     device: OpAmp
     members: tuple[int, ...]  # indexes of the amplifiers in it

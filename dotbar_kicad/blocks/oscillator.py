@@ -1,13 +1,14 @@
 """A CMOS 555, whose capacitor swings between a third and two thirds of its supply."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.draft import Block
 from dotbar_kicad.blocks.places import At, Places, Run
 from dotbar_kicad.blocks.stock import Resistance, Stock, parallel
 from dotbar_kicad.design.netlist import GROUND, HEAVY, Mounting
 from dotbar_kicad.design.plan import Volts
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives, timers
 from dotbar_kicad.parts.preferred import nearest
 from dotbar_kicad.parts.timers import TLC555
@@ -32,13 +33,13 @@ TIMER_PLACES: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Timing:
     farads: float
     resistance: Resistance
 
 
-@dataclass(frozen=True)
+@frozen
 class TimerPorts:
     square: str
     ramp: str  # on the capacitor: a third of the supply from peak to peak

@@ -1,6 +1,6 @@
 """What a comparator switches off the board: a logic level, an opto-coupler or a relay."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Protocol
 
 from dotbar_kicad.blocks.comparator import (
@@ -22,6 +22,7 @@ from dotbar_kicad.design.meter import Measurement
 from dotbar_kicad.design.netlist import GROUND, HEAVY, Mounting
 from dotbar_kicad.design.plan import Volts
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import hardware, semiconductors
 from dotbar_kicad.parts.comparators import LM393
 from dotbar_kicad.parts.preferred import at_least
@@ -70,7 +71,7 @@ class OutputStage(Protocol):
     def wire(self, trip: Trip, net: str) -> None: ...
 
 
-@dataclass(frozen=True)
+@frozen
 class Logic:
     """The open collector is the output. Its divider ends on the base of an NPN, which gives the hysteresis."""
 
@@ -93,7 +94,7 @@ class Logic:
         )
 
 
-@dataclass(frozen=True)
+@frozen
 class LowLogic:
     """High under the level. The open collector is the output, and gives the hysteresis too."""
 
@@ -138,7 +139,7 @@ def size_logic(stock: Stock, supply: Volts, below: bool) -> Logic | LowLogic:
     return Logic(limit, Volts(*(BASE_VOLTS + share * (volts - BASE_VOLTS) for volts in (supply.low, supply.high))))
 
 
-@dataclass(frozen=True)
+@frozen
 class Opto:
     switch: Switch
     ballast: float
@@ -181,7 +182,7 @@ def size_opto(stock: Stock, supply: Volts, below: bool) -> Opto:
     return Opto(switch, ballast, amps, supply.middle - (BASE_VOLTS if switch is not Switch.PNP else 0))
 
 
-@dataclass(frozen=True)
+@frozen
 class Relay:
     switch: Switch
     volts: int

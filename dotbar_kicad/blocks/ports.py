@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 from dotbar_kicad.blocks import layout
@@ -12,9 +12,10 @@ from dotbar_kicad.design.levels import TripPoint
 from dotbar_kicad.design.meter import Channel
 from dotbar_kicad.design.plan import Volts
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Row:
     outputs: dict[int, str]  # nets, by the driver's output
     leds: dict[int, str]  # roles, by the mark's index
@@ -24,7 +25,7 @@ class Row:
     bypassed: bool = True  # its rail needs a capacitor at the driver
 
 
-@dataclass(frozen=True)
+@frozen
 class Threshold:
     """Where an LED changes. Volts are from the signal common."""
 
@@ -33,13 +34,13 @@ class Threshold:
     gap: float  # to the threshold beside it
 
 
-@dataclass(frozen=True)
+@frozen
 class Dimmer:
     control: str  # its role
     dimmest: float  # amps through the last LED, with it turned down
 
 
-@dataclass(frozen=True)
+@frozen
 class ChannelPorts(ABC):
     """Each kind of driver has its own, for what it does in its own way."""
 

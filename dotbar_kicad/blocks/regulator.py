@@ -1,7 +1,6 @@
 """A 78xx or an LM317, and what it needs."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from dotbar_kicad.blocks.draft import Block
 from dotbar_kicad.blocks.places import At, Places, Run
@@ -9,6 +8,7 @@ from dotbar_kicad.blocks.stock import Resistance, Stock
 from dotbar_kicad.design.netlist import GROUND, Mounting
 from dotbar_kicad.design.plan import Regulation, Volts
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import fixed_regulators, passives, semiconductors
 from dotbar_kicad.parts.devices import Regulator
 from dotbar_kicad.parts.fixed_regulators import LARGE, SMALL, fixed_regulator
@@ -38,7 +38,7 @@ _PLACES: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Duty:
     """What a regulator is to do."""
 
@@ -50,7 +50,7 @@ class Duty:
     least_amps: float = 0.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Cooled:
     """The part, and the resistor before it that takes some of its heat."""
 

@@ -1,13 +1,12 @@
 """A shunt reference and its feed: far tighter than a driver's own, and able to drive a ladder with no op-amp."""
 
-from dataclasses import dataclass
-
 from dotbar_kicad.blocks.draft import Block
 from dotbar_kicad.blocks.places import At, Places, Run
 from dotbar_kicad.blocks.stock import Resistance, Stock, Trim
 from dotbar_kicad.design.candidate import Precision
 from dotbar_kicad.design.plan import Brief, Volts
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import semiconductors
 from dotbar_kicad.parts.chips import Spread
 from dotbar_kicad.parts.devices import ShuntReference
@@ -31,7 +30,7 @@ _RAISED: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Shunt:
     feed: float
     most_amps: float  # through the feed

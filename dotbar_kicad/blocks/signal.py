@@ -1,6 +1,6 @@
 """A signal on its way to the drivers, and the passive stages that it passes. Each is drawn along y = 0."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 from dotbar_kicad.blocks.draft import Block
@@ -10,6 +10,7 @@ from dotbar_kicad.blocks.stock import Resistance, Stock, Trim, parallel
 from dotbar_kicad.design import packs
 from dotbar_kicad.design.plan import Plan
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import semiconductors
 from dotbar_kicad.parts.devices import Resistor
 from dotbar_kicad.parts.opamps import catalogue
@@ -33,7 +34,7 @@ _DIVIDER: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class SummingNode:
     """An amplifier's − input. A current into it lowers the output by that much times `feedback_ohms`."""
 
@@ -41,7 +42,7 @@ class SummingNode:
     feedback_ohms: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Signal:
     net: str
     block: Block  # its origin is where the wire has got to
@@ -66,7 +67,7 @@ class Signal:
         return Signal(net, self.past(stage).block, ohms, False, self.gain_error * gain_error)
 
 
-@dataclass(frozen=True)
+@frozen
 class Divider:
     upper: Resistance
     lower: Resistance

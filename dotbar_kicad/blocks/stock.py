@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 
 from dotbar_kicad.design.meter import Moves
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.ordering.fee_free import offers
 from dotbar_kicad.parts.preferred import at_most, between, coarse, combine, nearest
 from dotbar_kicad.recipe.model import Recipe
@@ -17,7 +18,7 @@ _STRETCH = 2.5
 _COMMONEST_FIRST = ("E3", "E6", "E12", "E24", "E96")
 
 
-@dataclass(frozen=True)
+@frozen
 class Trim:
     """The resistances that calibration may call for, and the LED that is watched."""
 
@@ -37,7 +38,7 @@ class Trim:
         return replace(self, low=low, high=high)
 
 
-@dataclass(frozen=True)
+@frozen
 class Resistance:
     """One resistor, two in series, or a resistor and a trimmer."""
 
@@ -59,7 +60,7 @@ class Resistance:
         return sum(self.fixed), sum(self.fixed) + TRIMMER_HIGH * self.travel
 
 
-@dataclass(frozen=True)
+@frozen
 class Stock:
     series: str  # the finest that the recipe allows
     used: frozenset[float] = frozenset()

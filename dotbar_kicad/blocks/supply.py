@@ -1,6 +1,6 @@
 """The supply's connector, its protection, and the drivers' own rail."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.draft import Block, Draft
 from dotbar_kicad.blocks.places import At, Places, Run
@@ -11,6 +11,7 @@ from dotbar_kicad.design import windings
 from dotbar_kicad.design.netlist import GROUND, HEAVY, Mounting
 from dotbar_kicad.design.plan import Plan
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import hardware, passives, semiconductors
 from dotbar_kicad.parts.chips import MAX_OUTPUT
 from dotbar_kicad.parts.devices import Driver
@@ -40,7 +41,7 @@ _RESERVOIR: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Rails:
     outer: str
     fused: str  # after any fuse
@@ -49,7 +50,7 @@ class Rails:
     chips: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Currents:
     """The most that the meter takes."""
 

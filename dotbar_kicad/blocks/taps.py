@@ -1,7 +1,7 @@
 """Strings of resistors from the ladders' top, which give comparators the thresholds of some LEDs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 from dotbar_kicad.blocks.draft import Block
@@ -9,6 +9,7 @@ from dotbar_kicad.blocks.places import At, Run
 from dotbar_kicad.blocks.ports import ChannelPorts
 from dotbar_kicad.blocks.stock import Resistance, Stock
 from dotbar_kicad.design.plan import STRING_OHMS
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.preferred import between, coarse
 
 WITHIN = 0.025  # of a step, for each resistor's rounding
@@ -17,7 +18,7 @@ TOP_OHMS = 10e3  # over a tap at the very top, for its hysteresis to work agains
 _PITCH_X, _PITCH_Y = 16, 9
 
 
-@dataclass(frozen=True)
+@frozen
 class Hysteresis:
     """A resistor from the tap to a net that falls when the comparator trips. Volts are from the signal common."""
 
@@ -26,7 +27,7 @@ class Hysteresis:
     after: float
 
 
-@dataclass(frozen=True)
+@frozen
 class TapRequest:
     step: int
     volts: float
@@ -34,13 +35,13 @@ class TapRequest:
     hysteresis: Hysteresis | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class TapString:
     legs: tuple[Resistance | None, ...]  # from the common up; none is an open lowest leg
     feedback_ohms: tuple[float, ...]  # of each tap's hysteresis; zero for none
 
 
-@dataclass(frozen=True)
+@frozen
 class Tap:
     net: str
     feedback_ohms: float = 0.0

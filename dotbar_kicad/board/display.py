@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.board.outputs import DriverOutput, driver_outputs
 from dotbar_kicad.board.rules import snap, snap_up
 from dotbar_kicad.board.sites import Site
 from dotbar_kicad.design.meter import Channel, Meter, Step
 from dotbar_kicad.errors import Refusal
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad import text
 from dotbar_kicad.kicad.box import Box, Point, turn
 from dotbar_kicad.kicad.footprints import footprint
@@ -24,7 +25,7 @@ _LONGEST_CHEAP = 96.7  # that fits a board of 100 mm
 _ARC_SWEEP, _ARC_RISE = 90.0, 30.0  # at most, in degrees and millimetres
 
 
-@dataclass(frozen=True)
+@frozen
 class Lamp:
     step: Step
     output: DriverOutput
@@ -40,7 +41,7 @@ class Lamp:
         return Lamp(self.step, self.output, site, centre, figure, ballast)
 
 
-@dataclass(frozen=True)
+@frozen
 class Display:
     lamps: tuple[Lamp, ...]
     extras: tuple[Site, ...]  # a bar graph's bodies and unused segments

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 from dotbar_kicad.board.display import Display
 from dotbar_kicad.board.rules import GRID, SIGNAL, VIA, VIA_DRILL, snap, snap_down, snap_up
 from dotbar_kicad.board.sites import Land, Site, lettered
 from dotbar_kicad.design.netlist import Netlist
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.box import Box, Point
 from dotbar_kicad.kicad.pcb import BACK, FRONT, Track, Via
 
@@ -19,7 +19,7 @@ _PORT_PITCH = 2 * GRID
 _UNPATTERNED_DEPTH = 5.5  # room for the router to cross tracks over
 
 
-@dataclass(frozen=True)
+@frozen
 class Lead:
     """Copper from a pad to a point on the grid, where the router takes over."""
 
@@ -28,14 +28,14 @@ class Lead:
     vias: tuple[Via, ...] = ()
 
 
-@dataclass(frozen=True)
+@frozen
 class Bank:
     drivers: tuple[Site, ...]
     leads: tuple[Lead, ...]
     fan: Box  # no part may stand here
 
 
-@dataclass(frozen=True)
+@frozen
 class _Link:
     land: Land
     port: float  # the x at which it arrives above its driver

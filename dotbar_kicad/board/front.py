@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 from dotbar_kicad.board.ballasts import with_ballasts
@@ -14,6 +13,7 @@ from dotbar_kicad.board.rules import GRID, snap, snap_down, snap_up
 from dotbar_kicad.board.sites import Site, lettered
 from dotbar_kicad.design.meter import Meter
 from dotbar_kicad.design.netlist import Netlist
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.box import Box, Point
 from dotbar_kicad.kicad.pcb import BACK, FRONT
 
@@ -22,7 +22,7 @@ _LEADED_STRIP, _SMALL_STRIP = 26.0, 12.0  # between comparators' displays: a res
 _NARROW = 26.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Front:
     displays: tuple[Display, ...]
     banks: tuple[Bank, ...] = ()  # none where the drivers are placed like any other part

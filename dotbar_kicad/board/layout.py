@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
 
 from dotbar_kicad.board.display import Display
@@ -20,6 +20,7 @@ from dotbar_kicad.board.weights import summing_nodes
 from dotbar_kicad.design.meter import Check, Meter
 from dotbar_kicad.design.netlist import LIBRARY
 from dotbar_kicad.errors import Refusal
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.box import Box, Point, turn
 from dotbar_kicad.kicad.footprints import footprint_source
 from dotbar_kicad.kicad.net_names import kicad_names, open_pin_name
@@ -34,7 +35,7 @@ _ROUTING, _WIDTHS, _NODES = "board routing", "supply tracks", "inverting inputs"
 _MOST_RISE = 20.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Layout:
     pcb: Pcb
     displays: tuple[Display, ...]

@@ -4,12 +4,12 @@ A whole layer is one Python integer with a bit for each node, so a shift and a m
 """
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dotbar_kicad.board.raster import Cell
+from dotbar_kicad.frozen import frozen
 
 _HEADINGS = ((1, 0), (1, 1), (0, 1), (-1, 1))  # the other four are these backwards
 # For each heading, and for none, the headings to try next: straight on first, so that tracks bend seldom and gently.
@@ -17,13 +17,13 @@ _TURNS = [[(heading + by) % 8 for by in (0, 1, -1, 2, -2, 3, -3)] for heading in
 _ANY = 8
 
 
-@dataclass(frozen=True)
+@frozen
 class Costs:
     steps: tuple[tuple[int, ...], ...]  # by layer, then heading
     via: int
 
 
-@dataclass(frozen=True)
+@frozen
 class Terrain:
     free: NDArray[np.bool_]  # by layer, row and column of samples
     vias: NDArray[np.bool_]  # by row and column of nodes

@@ -7,7 +7,7 @@ net in each case; the router is given two, which touch only in that pad.
 import math
 from collections import defaultdict, deque
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.board.display import Display
 from dotbar_kicad.board.fanout import Lead, common_rails
@@ -28,6 +28,7 @@ from dotbar_kicad.board.weights import summing_nodes
 from dotbar_kicad.design.meter import Meter
 from dotbar_kicad.design.netlist import GROUND, Component
 from dotbar_kicad.design.packs import spacing
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.pcb import Track
 from dotbar_kicad.parts.devices import (
     Capacitor,
@@ -48,7 +49,7 @@ _SHUNT_AMPS = 0.05  # below this a shunt has so many ohms that tracks do not cou
 _LIGHT_OHMS = 200.0  # a resistor above this passes too little to need a trunk
 
 
-@dataclass(frozen=True)
+@frozen
 class Run:
     net: str
     lands: tuple[Land, ...]

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import count, islice
 
 from dotbar_kicad.board.front import Front
 from dotbar_kicad.board.rules import GRID, HOLE_INSET, snap, snap_down, snap_up
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.box import Box
 from dotbar_kicad.recipe.model import Board
 
@@ -38,7 +38,7 @@ def least_outline(front: Front) -> Box:
     return box if front.edge is None else box._replace(top=front.edge)
 
 
-@dataclass(frozen=True)
+@frozen
 class Outlines:
     front: Front
     board: Board

@@ -1,7 +1,7 @@
 """What to cut and letter on the box: the panel over the board's front, and each wall that a part looks through."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.board.display import SEGMENT, Display
 from dotbar_kicad.board.holes import HOLE
@@ -9,6 +9,7 @@ from dotbar_kicad.board.layout import Layout
 from dotbar_kicad.board.sites import Site
 from dotbar_kicad.board.title import place_title
 from dotbar_kicad.design.meter import Meter
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad import svg
 from dotbar_kicad.kicad.box import Box, Point, turn
 from dotbar_kicad.kicad.footprints import Footprint
@@ -21,7 +22,7 @@ _RULE = 30.0
 _WALLS = {0: "Bottom", 90: "Right", 180: "Top", 270: "Left"}
 
 
-@dataclass(frozen=True)
+@frozen
 class Cut:
     """A rectangle with rounded corners, which a circle is too."""
 
@@ -61,7 +62,7 @@ _MOUTHS = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Panel:
     title: str
     cuts: tuple[Cut, ...]

@@ -4,7 +4,7 @@ import heapq
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 from typing import NamedTuple
@@ -26,6 +26,7 @@ from dotbar_kicad.board.spreading import spread
 from dotbar_kicad.board.title import place_title
 from dotbar_kicad.board.weights import net_weights
 from dotbar_kicad.design.meter import Meter
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.box import Box, Point
 from dotbar_kicad.kicad.footprints import footprint
 from dotbar_kicad.kicad.pcb import BACK, FRONT, Label
@@ -54,7 +55,7 @@ _IN_A_GIVEN_SIZE = (_Aims(), _Aims(banked=False), _Aims(banked=False, alike=Fals
 _IN_ANY_SIZE = (_Aims(), _Aims(strict=False), _Aims(banked=False), _NO_AIMS)
 
 
-@dataclass(frozen=True)
+@frozen
 class Placement:
     outline: Box
     sites: tuple[Site, ...]
@@ -95,7 +96,7 @@ def _finished(meter: Meter, outline: Box, front: Front, packer: Packer, effort: 
     return Placement(outline, tuple(sites), front.displays, leads, place_title(meter.title, outline, sites, labels))
 
 
-@dataclass(frozen=True)
+@frozen
 class _Plan:
     meter: Meter
     displays: list[Display]

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import combinations, product
 
 from dotbar_kicad.board.floor import BORDER, EITHER, Area, Pose
 from dotbar_kicad.board.rules import GRID
 from dotbar_kicad.board.sites import Site, is_connector, lettered, lettered_connector
 from dotbar_kicad.design.netlist import Component
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.box import Box, Point
 from dotbar_kicad.kicad.footprints import footprint
 from dotbar_kicad.parts.devices import Driver, Led, Mosfet, Resistor, Switch, Trimmer
@@ -22,7 +23,7 @@ _PAD_ROOM = 0.4
 _BY_HAND, _BY_MACHINE = (0.25, 0.9), (0.1, 0.6)  # round a surface-mount part: a small one, and a chip
 
 
-@dataclass(frozen=True)
+@frozen
 class Style:
     """What all of a board's parts keep to."""
 

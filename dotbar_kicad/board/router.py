@@ -15,6 +15,7 @@ from dotbar_kicad.board.raster import Cell, Raster, Window
 from dotbar_kicad.board.rules import BRANCH, SIGNAL, VIA, VIA_DRILL
 from dotbar_kicad.board.sites import Land
 from dotbar_kicad.board.trees import Piece, Tree, plant
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.box import Box, Point, turn
 from dotbar_kicad.kicad.pcb import Track, Via
 
@@ -28,7 +29,7 @@ _PASSES, _FEW_LEFT = 4, 4
 _NECK = 4  # nodes from a crowded pad within which a trunk may narrow
 
 
-@dataclass(frozen=True)
+@frozen
 class Copper:
     run: Run
     tracks: tuple[Track, ...]

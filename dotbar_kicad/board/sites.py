@@ -1,10 +1,11 @@
 """A footprint somewhere on the board, with the lettering that goes wherever it goes."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from dotbar_kicad.design.netlist import Component
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad import text
 from dotbar_kicad.kicad.box import Box, Point, turn
 from dotbar_kicad.kicad.footprints import Footprint, Pad, footprint
@@ -17,7 +18,7 @@ _SHORTEST_LEGEND = 10.0
 _SPUR = 1.905  # from the centre of a pin to where its private track may turn
 
 
-@dataclass(frozen=True)
+@frozen
 class Land:
     """A pad in its place."""
 
@@ -34,7 +35,7 @@ class Land:
         return (FRONT, BACK) if self.pad.drill else (self.side,)
 
 
-@dataclass(frozen=True)
+@frozen
 class Site:
     key: str  # its component's role; a part that is only on the board has its reference
     footprint: Footprint

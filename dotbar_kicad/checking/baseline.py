@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from itertools import islice
 
 from dotbar_kicad import __version__
@@ -10,6 +9,7 @@ from dotbar_kicad.checking.folder import Project
 from dotbar_kicad.circuit.wiring import wire
 from dotbar_kicad.design.meter import Meter
 from dotbar_kicad.design.netlist import Component, Netlist, identifier, is_named
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.net_names import kicad_names
 from dotbar_kicad.output.circuit import Circuit, PlacedPart, circuit_of_netlist
 from dotbar_kicad.output.manifest import DamagedManifest, Manifest, is_project, read_manifest
@@ -18,7 +18,7 @@ from dotbar_kicad.search.find import MOST_VERIFIED, Search
 from dotbar_kicad.simulation.results import Findings
 
 
-@dataclass(frozen=True)
+@frozen
 class Baseline:
     meter: Meter  # what this version makes of the recipe
     findings: Findings  # of that meter, in the built-in simulator

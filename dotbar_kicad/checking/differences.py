@@ -1,20 +1,20 @@
 """What the user has changed, part by part."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import Literal
 
 from dotbar_kicad.checking.baseline import Baseline
 from dotbar_kicad.checking.matching import Matching, prefix_of, wired_pins
 from dotbar_kicad.design.netlist import LIBRARY, Component
 from dotbar_kicad.drawn.netlist import DrawnPart
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.output.circuit import PlacedPart
 from dotbar_kicad.reports.spreadsheet import counting_order
 
 _NEIGHBOURS_SHOWN = 3
 
 
-@dataclass(frozen=True)
+@frozen
 class Difference:
     kind: Literal["added", "removed", "changed", "renamed"]
     ref: str

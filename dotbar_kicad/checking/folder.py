@@ -1,14 +1,14 @@
 """Finds the schematic and the recipe in a project's folder."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 from dotbar_kicad.errors import RecipeError
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.reader.reader import read_recipes
 from dotbar_kicad.recipe.model import Recipe
 
 
-@dataclass(frozen=True)
+@frozen
 class Project:
     schematic: Path  # the root sheet
     recipe: Recipe

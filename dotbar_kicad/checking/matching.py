@@ -4,14 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.drawn.netlist import DrawnPart
 from dotbar_kicad.drawn.recognise import NoModel, recognise
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.output.circuit import Circuit, PlacedPart
 
 
-@dataclass(frozen=True)
+@frozen
 class Matching:
     kept: Mapping[str, DrawnPart]  # by the generated part's identifier
     added: tuple[DrawnPart, ...]

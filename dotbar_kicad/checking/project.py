@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,7 @@ from dotbar_kicad.checking.promises import CannotSimulate, tie
 from dotbar_kicad.checking.rebuild import Rebuilt, rebuild
 from dotbar_kicad.design.meter import Check, Meter
 from dotbar_kicad.drawn.netlist import DrawnPart, read_schematic
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.search.verdict import with_warnings
 from dotbar_kicad.simulation.builtin import CheckFailed, simulate
 from dotbar_kicad.simulation.results import Findings, merged
@@ -33,7 +34,7 @@ OTHER_CIRCUIT = (
 _NOT_A_METER = (LookupError, ValueError, ArithmeticError, StopIteration, AssertionError, LinAlgError, RecursionError)
 
 
-@dataclass(frozen=True)
+@frozen
 class Checked:
     meter: Meter  # with the drawn circuit, if that could be simulated
     findings: Findings | None  # None if it could not

@@ -1,13 +1,14 @@
 """Ties the recipe's promises to the drawn circuit, and says which of them can no longer be tried."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.checking.baseline import Baseline
 from dotbar_kicad.checking.rebuild import Rebuilt
 from dotbar_kicad.design import world
 from dotbar_kicad.design.meter import Channel, Check, Feed, Meter, Trial
 from dotbar_kicad.design.netlist import GROUND, Netlist, is_named
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Driver, Resistor, Terminal, Trimmer
 from dotbar_kicad.simulation.feedback import reached
 
@@ -25,7 +26,7 @@ class CannotSimulate(Exception):
         self.failures = failures
 
 
-@dataclass(frozen=True)
+@frozen
 class Tied:
     meter: Meter
     not_run: tuple[Check, ...]  # the trials that have been taken out

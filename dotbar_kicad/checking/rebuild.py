@@ -3,18 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
 
 from dotbar_kicad.checking.baseline import Baseline
 from dotbar_kicad.checking.devices import device_of
 from dotbar_kicad.checking.matching import Matching, prefix_of, wired_pins
 from dotbar_kicad.design.netlist import GROUND, LIBRARY, Component, Mounting, Netlist
 from dotbar_kicad.drawn.recognise import NoModel, Recognised
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Comparator, Driver, OpAmp, Optocoupler, Regulator, Terminal, Timer, Trimmer
 from dotbar_kicad.parts.pinouts import PINOUTS
 
 
-@dataclass(frozen=True)
+@frozen
 class Unmodelled:
     ref: str
     reason: str
@@ -22,7 +22,7 @@ class Unmodelled:
     role: str  # of the meter's part whose place it takes, if any
 
 
-@dataclass(frozen=True)
+@frozen
 class Rebuilt:
     netlist: Netlist
     unmodelled: tuple[Unmodelled, ...]

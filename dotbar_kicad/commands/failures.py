@@ -2,15 +2,15 @@
 
 import os
 import traceback
-from dataclasses import dataclass
 from pathlib import Path
 
 from dotbar_kicad.errors import DotbarError
+from dotbar_kicad.frozen import frozen
 
 DEBUG_VARIABLE = "DOTBAR_DEBUG"
 
 
-@dataclass(frozen=True)
+@frozen
 class Failure:
     message: str
     status: int = 1

@@ -7,19 +7,19 @@ import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
 from dotbar_kicad import pipeline
 from dotbar_kicad.commands.build import require_passed
 from dotbar_kicad.commands.failures import Failure, failure_of
 from dotbar_kicad.commands.remarks import remarks
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.output.gallery import Card, card_of
 from dotbar_kicad.output.project import write_project
 from dotbar_kicad.recipe.model import Recipe
 
 
-@dataclass(frozen=True)
+@frozen
 class Job:
     recipe: Recipe
     source: Path
@@ -28,7 +28,7 @@ class Job:
     force: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class Result:
     name: str
     card: Card | None = None

@@ -1,8 +1,9 @@
 """One way to build a meter: the few choices that the search weighs against each other."""
 
-from dataclasses import dataclass
 from enum import IntEnum
 from typing import Literal
+
+from dotbar_kicad.frozen import frozen
 
 # own: each ladder is on its chip's reference. buffered: one op-amp drives them all.
 # stacked: each reference stands on the one below. current: one reference feeds a string with a fixed current.
@@ -19,7 +20,7 @@ class Precision(IntEnum):
     REFERENCE = 3  # tighter than a driver's own
 
 
-@dataclass(frozen=True)
+@frozen
 class Candidate:
     # Which circuit it is. Those that do not bear on a recipe stay as they are here.
     ladders: LadderKind = "own"

@@ -3,9 +3,9 @@
 import math
 from bisect import bisect
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.recipe.model import SINE_UNITS, Pulses, Recipe, Shunt, Thermistor
 from dotbar_kicad.recipe.quantities import symbol
 
@@ -21,7 +21,7 @@ class Conversion(Protocol):
     def figure(self, level: float) -> float: ...
 
 
-@dataclass(frozen=True)
+@frozen
 class Proportion:
     unit: str
     per_unit: float = 1.0
@@ -33,7 +33,7 @@ class Proportion:
         return level / self.per_unit
 
 
-@dataclass(frozen=True)
+@frozen
 class Watts:
     ohms: float
     unit: str = "W"
@@ -45,7 +45,7 @@ class Watts:
         return level**2 / self.ohms
 
 
-@dataclass(frozen=True)
+@frozen
 class Degrees:
     """By the beta equation."""
 

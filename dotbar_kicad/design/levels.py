@@ -1,16 +1,15 @@
 """Points on the scale."""
 
-from dataclasses import dataclass
-
 from dotbar_kicad.design.conversion import along, conversion_of
 from dotbar_kicad.design.spec import Spec
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.recipe.model import Level, Recipe
 from dotbar_kicad.recipe.quantities import symbol
 from dotbar_kicad.units import from_db
 
 
-@dataclass(frozen=True)
+@frozen
 class TripPoint:
     """Where an alarm or an output acts: from an LED up, or anywhere short of a level."""
 

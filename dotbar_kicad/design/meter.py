@@ -1,13 +1,14 @@
 """A meter as the checks see it: a Spec, a netlist, and which of its parts stand for what."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Literal
 
 from dotbar_kicad.design.netlist import Component, Netlist
 from dotbar_kicad.design.sketch import Panel
 from dotbar_kicad.design.spec import Spec, Stimulus
 from dotbar_kicad.design.windings import Winding
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.recipe.model import Recipe
 from dotbar_kicad.units import quantity
 
@@ -16,14 +17,14 @@ DETECTED_DECIBELS = 0.5  # how far a threshold may be out behind a detector
 Moves = Literal["top", "foot", "gain", "offset"]  # a ladder's top or foot, or the signal's gain or offset
 
 
-@dataclass(frozen=True)
+@frozen
 class Check:
     name: str
     status: Status
     detail: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Caution:
     """A shortfall that is owned up to. Its check warns as far as it says, and fails beyond that."""
 
@@ -33,7 +34,7 @@ class Caution:
     steps: Mapping[int, float] = field(default_factory=dict)  # the same, for each LED that it excuses, by index
 
 
-@dataclass(frozen=True)
+@frozen
 class Feed:
     """A supply from outside, between a net and ground. VEE's figures are negative, `low` the nearer to zero."""
 
@@ -43,7 +44,7 @@ class Feed:
     ohms: float = 0.0  # behind it
 
 
-@dataclass(frozen=True)
+@frozen
 class Step:
     """One LED of the display."""
 
@@ -52,7 +53,7 @@ class Step:
     label: str  # the figure beside it
 
 
-@dataclass(frozen=True)
+@frozen
 class Channel:
     name: str  # empty for the only one
     input: str  # the net on its connector; with `supply: input` it powers the meter too
@@ -69,7 +70,7 @@ class Channel:
         return quantity(self.hertz, "Hz") if self.band else self.name
 
 
-@dataclass(frozen=True)
+@frozen
 class Adjustment:
     """A calibration step: apply a step's level, and turn the trimmer until that LED just changes."""
 
@@ -83,7 +84,7 @@ class Adjustment:
     stage_input: str | None = None  # the net before the stage whose gain it sets, as its block named it
 
 
-@dataclass(frozen=True)
+@frozen
 class Measurement:
     """A reading, and the bounds that it must lie in."""
 
@@ -97,7 +98,7 @@ class Measurement:
     measure: Literal["mean", "rms", "swing", "rate", "duty", "lag", "lasts", "least", "most"] = "mean"
 
 
-@dataclass(frozen=True)
+@frozen
 class Trial:
     """Shows that an option does its job. Trials of one name make one check."""
 
@@ -118,7 +119,7 @@ class Trial:
     burst: float = 0.0  # seconds for which the input is at `after`, if it is at its level before and since
 
 
-@dataclass(frozen=True)
+@frozen
 class Reason:
     """Why some parts have their values."""
 
@@ -127,7 +128,7 @@ class Reason:
     rule: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Meter:
     recipe: Recipe
     spec: Spec

@@ -1,9 +1,11 @@
 """What a plug asks of the rest of the meter. The planners read the sum, and know no plug by name."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple
+
+from dotbar_kicad.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Needs:
     # Of the ladders
     driven_top: bool = False  # a top that can be loaded, with every driver's reference at one voltage

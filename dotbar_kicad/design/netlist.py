@@ -1,11 +1,12 @@
 """What is connected to what, as read back from the SKiDL circuit."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 from typing import TypeVar
 from uuid import UUID, uuid5
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Device
 from dotbar_kicad.parts.part import Part
 from dotbar_kicad.parts.pinouts import Pin
@@ -30,7 +31,7 @@ def is_named(net: str) -> bool:
     return "/" not in net
 
 
-@dataclass(frozen=True)
+@frozen
 class Mounting:
     """What the board's layout needs to know that the connections do not say."""
 
@@ -44,7 +45,7 @@ class Mounting:
 HEAVY = Mounting(heavy=True)
 
 
-@dataclass(frozen=True)
+@frozen
 class Component:
     role: str  # such as `ch1/driver2/load`; unique, and the same from one run to the next
     ref: str
@@ -69,7 +70,7 @@ class Component:
         return f"{sheet}/{identifier(self.role)}"
 
 
-@dataclass(frozen=True)
+@frozen
 class Netlist:
     components: tuple[Component, ...]
     rails: Mapping[str, float]  # the supply nets, ground among them, with the most amps that each carries

@@ -1,7 +1,7 @@
 """The solver's decisions, before any part has a value. Every channel is built to the same plan."""
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, fields
+from dataclasses import KW_ONLY, astuple, fields
 from typing import Literal
 
 from dotbar_kicad.design import world
@@ -9,6 +9,7 @@ from dotbar_kicad.design.candidate import Candidate, LadderKind, Precision
 from dotbar_kicad.design.meter import Caution, Feed
 from dotbar_kicad.design.needs import Needs
 from dotbar_kicad.design.spec import Mark, Spec
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.chips import Spread
 from dotbar_kicad.parts.devices import Led
 from dotbar_kicad.parts.opamps import Headroom, Shelf
@@ -21,7 +22,7 @@ SHORT_RANGE = 43.5  # dB: an LM3915 under an LM3916
 STRING_OHMS = 33e3  # of a string of taps for comparators
 
 
-@dataclass(frozen=True)
+@frozen
 class Volts:
     low: float
     high: float
@@ -31,7 +32,7 @@ class Volts:
         return (self.low + self.high) / 2
 
 
-@dataclass(frozen=True)
+@frozen
 class Stage:
     """One driver's share of the scale."""
 
@@ -42,17 +43,19 @@ class Stage:
     negative: bool = False  # it shows the input's negative half, from the middle outward
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class WiredMark(Mark):
+    _: KW_ONLY
     stage: int
     output: int
     tied: tuple[int, ...] = ()  # spare outputs above it that light it too, so that a dot has no gaps
 
 
-@dataclass(frozen=True, kw_only=True)
+@frozen
 class Scale(Spec):
     """A Spec, shared out among drivers. Its ends are the levels that the ladders' foot and top stand for."""
 
+    _: KW_ONLY
     marks: tuple[WiredMark, ...]
     stages: tuple[Stage, ...]
 
@@ -113,7 +116,7 @@ class Scale(Spec):
         return [index for index, mark in enumerate(self.marks) if mark.stage == stage]
 
 
-@dataclass(frozen=True)
+@frozen
 class Regulation:
     """A regulator's output."""
 
@@ -126,7 +129,7 @@ class Regulation:
         return Volts(self.volts * (1 - self.tolerance), self.volts * (1 + self.tolerance))
 
 
-@dataclass(frozen=True)
+@frozen
 class Power:
     """From the supply's connector to the drivers' pin 3."""
 
@@ -147,7 +150,7 @@ class Power:
         return Headroom(mid + self.negative.low, self.chips.low - mid, span, most_above, self.in_decibels)
 
 
-@dataclass(frozen=True)
+@frozen
 class SourceVolts:
     """What the input's own network delivers at the two ends of the scale, unloaded, and from what resistance."""
 
@@ -158,7 +161,7 @@ class SourceVolts:
     offset_gain: float = 1.0  # from an op-amp's offset to this signal
 
 
-@dataclass(frozen=True)
+@frozen
 class Ladders:
     kind: LadderKind
     windows: tuple[Volts, ...]  # across each ladder, from the signal common
@@ -192,7 +195,7 @@ class Ladders:
         return self.hung_from or self.top
 
 
-@dataclass(frozen=True)
+@frozen
 class Rounding:
     """The fractions by which rounded values may move an LED current."""
 
@@ -200,7 +203,7 @@ class Rounding:
     up: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Drive:
     """The outputs' currents."""
 
@@ -220,7 +223,7 @@ RailKind = Literal["direct", "diode", "dropper", "regulator"]
 RailSource = Literal["chips", "inner", "own"]  # the drivers' rail, the supply before their regulator, or led_supply
 
 
-@dataclass(frozen=True)
+@frozen
 class LedRail:
     kind: RailKind
     source: RailSource
@@ -238,7 +241,7 @@ class LedRail:
         return 0 if self.kind in ("direct", "diode") else driver // (self.drivers_each or 1)
 
 
-@dataclass(frozen=True)
+@frozen
 class Brief:
     """What is settled before the drivers are planned."""
 
@@ -279,7 +282,7 @@ class Brief:
         return 0.3 * allowed / max(abs(scale.end), abs(scale.start), abs(scale.end - scale.start))
 
 
-@dataclass(frozen=True)
+@frozen
 class Plan(Brief):
     source: SourceVolts
     ladders: Ladders

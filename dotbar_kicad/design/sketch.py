@@ -20,15 +20,16 @@ anchor pin. Unturned, the other pins are at:
   are SIG at x = 0, RLO at 5, RHI at 11, REFOUT at 17, REFADJ at 24, V- at 30 and V+ at 35.
 """
 
-from dataclasses import dataclass
 from typing import Literal
+
+from dotbar_kicad.frozen import frozen
 
 Point = tuple[int, int]
 Heading = Literal["down", "right", "up", "left"]
 Mirror = Literal["", "x", "y"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Spot:
     role: str
     at: Point
@@ -37,13 +38,13 @@ class Spot:
     unit: int = 1
 
 
-@dataclass(frozen=True)
+@frozen
 class Text:
     text: str
     at: tuple[float, float]  # its centre
 
 
-@dataclass(frozen=True)
+@frozen
 class Guide:
     """A straight run that a net's wiring should use, such as the LEDs' rail. Unused ends are trimmed."""
 
@@ -52,7 +53,7 @@ class Guide:
     end: Point
 
 
-@dataclass(frozen=True)
+@frozen
 class Panel:
     """Symbols that are drawn together and joined by wires. Labels and power symbols join panels."""
 

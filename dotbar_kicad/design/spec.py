@@ -1,15 +1,16 @@
 """What the user is promised. It names no chip and no circuit."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 from typing import Literal, Self
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.recipe.model import Mode
 
 
-@dataclass(frozen=True)
+@frozen
 class Stimulus:
     """What a level at the input is: DC volts, RMS volts of a sine, amps into it, ohms across it, a duty,
     or the hertz of some pulses."""
@@ -31,7 +32,7 @@ class Stimulus:
         return {"current": "A", "resistance": "Ω", "pwm": "", "frequency": "Hz"}.get(self.kind, "V")
 
 
-@dataclass(frozen=True)
+@frozen
 class Behaviour:
     """What the display shows with the switches one way."""
 
@@ -40,7 +41,7 @@ class Behaviour:
     lit: tuple[frozenset[int], ...]  # which steps are lit, by index: before the first threshold, then after each
 
 
-@dataclass(frozen=True)
+@frozen
 class Mark:
     """One LED's place on the scale."""
 
@@ -50,7 +51,7 @@ class Mark:
     inverted: bool = False  # lit until the level is reached, and not from then on
 
 
-@dataclass(frozen=True)
+@frozen
 class Spec:
     marks: tuple[Mark, ...]  # in the order that a rising input meets them
     start: float  # the levels at the two ends of the scale

@@ -1,8 +1,8 @@
 """A transformer's low-voltage winding as the supply. The solver designs to these figures, and ngspice applies them."""
 
 import math
-from dataclasses import dataclass
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.recipe.model import Supply
 
 HERTZ = 50.0  # which leaves more ripple than 60 Hz
@@ -15,7 +15,7 @@ RIPPLE = 0.2  # peak to peak, as a fraction of the RMS voltage
 _TROUGH = 1.05
 
 
-@dataclass(frozen=True)
+@frozen
 class Winding:
     volts: float  # RMS, with no load
     ohms: float

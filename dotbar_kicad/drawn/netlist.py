@@ -3,13 +3,13 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from dotbar_kicad.errors import DotbarError
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.cli import KicadError, run_kicad
 from dotbar_kicad.tools import find_kicad_cli
 
@@ -24,7 +24,7 @@ class SchematicError(DotbarError):
     exit_status = 2
 
 
-@dataclass(frozen=True)
+@frozen
 class DrawnPin:
     number: str
     name: str  # empty if it has none
@@ -32,7 +32,7 @@ class DrawnPin:
     net: str | None  # None if it is open
 
 
-@dataclass(frozen=True)
+@frozen
 class DrawnPart:
     ref: str
     value: str

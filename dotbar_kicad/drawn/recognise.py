@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.drawn.catalogue import by_type_number
 from dotbar_kicad.drawn.netlist import DrawnPart, DrawnPin
 from dotbar_kicad.drawn.terminals import terminal_pins
 from dotbar_kicad.drawn.values import Ratings, Unit, read_ratings, read_value
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import hardware, semiconductors
 from dotbar_kicad.parts.devices import (
     Capacitor,
@@ -36,7 +37,7 @@ class NoModel(Exception):
     """Its text says why, in words that follow the part's reference and a colon."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Recognised:
     ref: str  # `BAR1.3` for one LED of an array
     part: Part  # with our symbol, so that `PINOUTS[part.symbol]` has its terminals

@@ -1,8 +1,9 @@
 """Values as people type them on a schematic: `4k7`, `1.2K`, `2.2uF/16V`, `10k 1%`."""
 
 import re
-from dataclasses import dataclass
 from typing import Literal
+
+from dotbar_kicad.frozen import frozen
 
 Unit = Literal["ohm", "farad"]
 
@@ -20,7 +21,7 @@ _VOLTS = re.compile(rf"(?<![\w.])({_NUMBER})\s*(k?)V(\d?)(?:\s*DC)?\b", re.IGNOR
 _REMARK = re.compile(r"[A-Za-z][\w.-]+|0402|0603|0805|1206|1210|2010|2512")
 
 
-@dataclass(frozen=True)
+@frozen
 class Ratings:
     tolerance: float | None = None  # as a fraction
     volts: float | None = None

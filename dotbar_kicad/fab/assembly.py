@@ -2,11 +2,11 @@
 
 import csv
 from collections.abc import Mapping
-from dataclasses import dataclass
 from pathlib import Path
 
 from dotbar_kicad.fab.gerbers import Point
 from dotbar_kicad.fab.rules import Violation
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.cli import run_kicad
 from dotbar_kicad.parts.led_mountings import REMOTE
 from dotbar_kicad.reports.bom import BAR_GRAPH_SEGMENT, BOARD_FEATURES, SUPPLIER_FIELD
@@ -15,7 +15,7 @@ from dotbar_kicad.reports.spreadsheet import counting_order
 _COMMENT_FIELDS = ("Value", "Tolerance", "Rating")
 
 
-@dataclass(frozen=True)
+@frozen
 class Placement:
     ref: str
     comment: str  # the value, tolerance and rating, so that a 0.1 % resistor is not grouped with a 1 % one
@@ -27,7 +27,7 @@ class Placement:
     side: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Assembly:
     placements: list[Placement]
     by_hand: list[str]  # fitted, but not in a way that a placement file can say

@@ -1,17 +1,17 @@
 """KiCad's electrical and design rule checks, under the project's own settings."""
 
 import json
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.cli import run_kicad
 
 # KiCad only warns of these, but with any of them the copper is not the circuit that was drawn.
 _WRONG_BOARD = ("missing_footprint", "duplicate_footprints", "net_conflict")
 
 
-@dataclass(frozen=True)
+@frozen
 class Violation:
     stops: bool
     text: str

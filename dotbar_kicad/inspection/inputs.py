@@ -1,9 +1,9 @@
 """Guesses where the signal comes in, by walking back from each chip's pin 5."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from dotbar_kicad.design.netlist import GROUND, Component
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.inspection import names
 from dotbar_kicad.inspection.leds import output_nets
 from dotbar_kicad.inspection.request import Request, RequestError
@@ -15,7 +15,7 @@ from dotbar_kicad.simulation.engine.parts import units_of
 from dotbar_kicad.simulation.feedback import reached
 
 
-@dataclass(frozen=True)
+@frozen
 class Attempt:
     """One way to drive the circuit, and what to say if it is the one that is used."""
 

@@ -1,16 +1,16 @@
 """Finds the LEDs on a chip's outputs, and how each is wired."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from dotbar_kicad.design.netlist import Component
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.inspection import names
 from dotbar_kicad.inspection.schematic import Schematic
 from dotbar_kicad.parts.devices import Led, Resistor, Terminal
 from dotbar_kicad.simulation.engine.parts import OUTPUTS
 
 
-@dataclass(frozen=True)
+@frozen
 class AttachedLed:
     part: Component
     chip: Component

@@ -2,10 +2,10 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import TypeVar
 
 from dotbar_kicad.errors import DotbarError
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.recipe.model import Recipe, Supply
 from dotbar_kicad.recipe.nodes import Scalar
 from dotbar_kicad.recipe.problems import Invalid, invalid, quoted
@@ -23,7 +23,7 @@ class RequestError(DotbarError):
     exit_status = 2
 
 
-@dataclass(frozen=True)
+@frozen
 class Request:
     supply: Supply | None
     supply_net: str | None

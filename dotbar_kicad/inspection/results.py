@@ -1,10 +1,11 @@
 """What an inspection finds. The names of the fields are the keys of `inspect --json`, and figures are in SI units."""
 
-from dataclasses import dataclass
 from typing import Literal
 
+from dotbar_kicad.frozen import frozen
 
-@dataclass(frozen=True)
+
+@frozen
 class Finding:
     check: str  # such as `led-backwards`
     parts: tuple[str, ...]
@@ -13,7 +14,7 @@ class Finding:
     fix: str
 
 
-@dataclass(frozen=True)
+@frozen
 class SupplyNet:
     net: str
     low: float
@@ -21,7 +22,7 @@ class SupplyNet:
     guessed: bool  # the net, or its voltage
 
 
-@dataclass(frozen=True)
+@frozen
 class Input:
     """Where the thresholds are measured."""
 
@@ -30,7 +31,7 @@ class Input:
     guessed: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class LedReading:
     ref: str | None  # None for an output that drives something else
     chip: str
@@ -41,7 +42,7 @@ class LedReading:
     current: float | None
 
 
-@dataclass(frozen=True)
+@frozen
 class ChipReading:
     ref: str
     type: str
@@ -52,7 +53,7 @@ class ChipReading:
     junction: float  # °C
 
 
-@dataclass(frozen=True)
+@frozen
 class PotEnd:
     """Of the LEDs that a pot moves. What it does not move, or what is out of reach there, is None."""
 
@@ -61,7 +62,7 @@ class PotEnd:
     current: float | None
 
 
-@dataclass(frozen=True)
+@frozen
 class PotRange:
     ref: str
     setting: float  # the fraction of travel from pin 1 at which all other figures hold
@@ -70,13 +71,13 @@ class PotRange:
     at_pin_3: PotEnd
 
 
-@dataclass(frozen=True)
+@frozen
 class Unmodelled:
     ref: str
     reason: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Inspection:
     file: str
     supplies: tuple[SupplyNet, ...]

@@ -2,13 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
 from dotbar_kicad.design.netlist import GROUND, Component, Netlist
 from dotbar_kicad.drawn.netlist import DrawnPart, SchematicError, read_schematic
 from dotbar_kicad.drawn.recognise import NoModel, Recognised, recognise
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.inspection import names
 from dotbar_kicad.inspection.request import RequestError
 from dotbar_kicad.inspection.results import Unmodelled
@@ -19,7 +20,7 @@ from dotbar_kicad.recipe.problems import did_you_mean, quoted
 _NOT_SIMULATED = ("tolerance", "rating")  # assumptions about these change no figure of an inspection
 
 
-@dataclass(frozen=True)
+@frozen
 class Schematic:
     file: Path
     netlist: Netlist  # each part's role is its reference

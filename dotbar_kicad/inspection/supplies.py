@@ -1,9 +1,9 @@
 """Guesses which nets are fed from outside, and with what."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 from dotbar_kicad.design.netlist import GROUND, Component
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.inspection import names
 from dotbar_kicad.inspection.leds import attached_leds
 from dotbar_kicad.inspection.request import Request, RequestError
@@ -19,7 +19,7 @@ _DROPPER_OHMS = 10e3  # and up to this, where a high supply is dropped to the ch
 _USUAL_LED_RAIL = 5.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Supplies:
     nets: tuple[SupplyNet, ...]  # the main one first
     rails: frozenset[str]  # ground, these, and what they feed: no signal passes through one

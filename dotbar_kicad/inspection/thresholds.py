@@ -1,11 +1,11 @@
 """Finds the input at which each output switches, with no idea beforehand of where that is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from dotbar_kicad.design.netlist import GROUND
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.inspection.bench import DrawnBench
 from dotbar_kicad.parts import chips
 from dotbar_kicad.simulation.engine.dual import Array, Index, Mask
@@ -19,7 +19,7 @@ _CLOSE = 2e-5  # of a threshold
 _MAX_ROUNDS = 14
 
 
-@dataclass(frozen=True)
+@frozen
 class Thresholds:
     """A row for each comparator: ten for each chip."""
 

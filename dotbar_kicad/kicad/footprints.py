@@ -2,7 +2,7 @@
 
 import math
 from copy import deepcopy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -11,11 +11,12 @@ from kiutils.items.fpitems import FpArc, FpCircle, FpLine, FpRect, FpText
 from kiutils.utils.sexpr import parse_sexp
 
 from dotbar_kicad.design.netlist import LIBRARY
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.box import Box, Point, turn
 from dotbar_kicad.resources import LIBRARIES
 
 
-@dataclass(frozen=True)
+@frozen
 class Pad:
     """A rectangle with rounded corners, which a circle is too."""
 
@@ -33,7 +34,7 @@ class Pad:
         return Box(-x, -y, x, y)
 
 
-@dataclass(frozen=True)
+@frozen
 class Footprint:
     name: str
     pads: tuple[Pad, ...]

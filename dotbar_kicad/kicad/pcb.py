@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from copy import copy
-from dataclasses import dataclass, field
+from dataclasses import field
 from itertools import pairwise
 from typing import Any
 
@@ -12,6 +12,7 @@ from kiutils.items.common import Effects, Font, Justify, Net, PageSettings, Posi
 from kiutils.items.fpitems import FpText
 
 from dotbar_kicad.design.netlist import LIBRARY, identifier
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad import text
 from dotbar_kicad.kicad.box import Box, Point, turn
 from dotbar_kicad.kicad.footprints import Footprint, flipped_entry, library_entry
@@ -22,7 +23,7 @@ _PAPERS = {"A4": (297, 210), "A3": (420, 297), "A2": (594, 420), "A1": (841, 594
 _TITLE_BLOCK = 45  # the room that it takes at the foot of the page
 
 
-@dataclass(frozen=True)
+@frozen
 class Label:
     """A line of silkscreen, by its centre."""
 
@@ -47,7 +48,7 @@ class Label:
         return Label(self.text, turn(self.at, angle, then), upright, self.size, self.back)
 
 
-@dataclass(frozen=True)
+@frozen
 class Placed:
     key: str  # unique on the board; its identifier comes from this
     footprint: Footprint
@@ -61,7 +62,7 @@ class Placed:
     properties: Mapping[str, str] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
+@frozen
 class Track:
     net: str
     layer: int
@@ -69,7 +70,7 @@ class Track:
     points: tuple[Point, ...]
 
 
-@dataclass(frozen=True)
+@frozen
 class Via:
     net: str
     at: Point
@@ -77,7 +78,7 @@ class Via:
     drill: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Pour:
     net: str
     layer: int
@@ -89,7 +90,7 @@ class Pour:
     keep_out_name: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Pcb:
     title: str
     outline: Box

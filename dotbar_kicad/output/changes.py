@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import dataclass
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.output.circuit import Circuit, PlacedPart
 
 
-@dataclass(frozen=True)
+@frozen
 class ChangedPart:
     old: PlacedPart
     new: PlacedPart
@@ -15,7 +15,7 @@ class ChangedPart:
     redrawn: bool  # its footprint has the same name and another drawing
 
 
-@dataclass(frozen=True)
+@frozen
 class Changes:
     added: tuple[PlacedPart, ...] = ()
     removed: tuple[PlacedPart, ...] = ()

@@ -3,14 +3,15 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from typing import TypeAlias
+
+from dotbar_kicad.frozen import frozen
 
 _TOKEN = re.compile(r'"((?:[^"\\]|\\.)*+)"?|([()])|([^\s()"]+)', re.DOTALL)
 _Node: TypeAlias = list["str | _Node"]
 
 
-@dataclass(frozen=True)
+@frozen
 class PlacedPart:
     ref: str
     value: str

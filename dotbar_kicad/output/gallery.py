@@ -2,13 +2,13 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from jinja2 import Environment, StrictUndefined
 
 from dotbar_kicad.design.meter import Feed, Meter
 from dotbar_kicad.errors import DotbarError
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.output.manifest import is_project
 from dotbar_kicad.output.single import replace_file
 from dotbar_kicad.simulation.results import Findings
@@ -18,7 +18,7 @@ INDEX = "index.html"
 _SIGNATURE = b'<meta name="generator" content="dotbar-kicad">'
 
 
-@dataclass(frozen=True)
+@frozen
 class Card:
     name: str
     title: str

@@ -4,10 +4,11 @@ import hashlib
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 
 from dotbar_kicad.errors import DotbarError
+from dotbar_kicad.frozen import frozen
 
 MANIFEST = "dotbar-manifest.json"
 FORMAT = 1  # rises only when an earlier program would misread the manifest
@@ -18,7 +19,7 @@ class DamagedManifest(DotbarError):
     pass
 
 
-@dataclass(frozen=True)
+@frozen
 class Manifest:
     files: Mapping[str, str] = field(default_factory=dict)  # digests, by path
     pending: Mapping[str, str] = field(default_factory=dict)  # of an update that began and may not have finished

@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 
 from dotbar_kicad import __version__
 from dotbar_kicad.errors import DotbarError
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.output.changes import Changes
 from dotbar_kicad.output.manifest import MANIFEST, DamagedManifest, Manifest, is_project, read_manifest, stays_inside
 from dotbar_kicad.output.plan import Update, plan_update
@@ -18,7 +18,7 @@ from dotbar_kicad.recipe.model import Recipe
 _HARMLESS = {".DS_Store", "Thumbs.db", "desktop.ini", ".git", ".gitignore", ".gitkeep"}
 
 
-@dataclass(frozen=True)
+@frozen
 class Written:
     """Paths are relative to the folder."""
 

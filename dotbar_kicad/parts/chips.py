@@ -1,11 +1,10 @@
 """The drivers' datasheet figures. Design with `nominal`; bound the result with `low` and `high`."""
 
-from dataclasses import dataclass
-
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.units import from_db
 
 
-@dataclass(frozen=True)
+@frozen
 class Spread:
     low: float
     nominal: float
@@ -44,7 +43,7 @@ def dropout(current: float) -> float:
     return 0.4 + (DROPOUT - 0.4) * (max(current, 0.002) - 0.002) / 0.018
 
 
-@dataclass(frozen=True)
+@frozen
 class Chip:
     name: str
     model: str  # the original that it behaves as

@@ -2,18 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.chips import Chip
 
 THERMAL_VOLTAGE = 0.025865  # at 27 °C, SPICE's default
 
 
-@dataclass(frozen=True)
+@frozen
 class Resistor:
     ohms: float
     tolerance: float
@@ -21,7 +22,7 @@ class Resistor:
     volts: float = field(default=math.inf, kw_only=True)  # its working voltage, where the BOM asks for one
 
 
-@dataclass(frozen=True)
+@frozen
 class Trimmer:
     """A preset, or a control that the user turns. The wiper is terminal 2."""
 
@@ -31,7 +32,7 @@ class Trimmer:
     watts: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Capacitor:
     farads: float
     tolerance: float
@@ -39,7 +40,7 @@ class Capacitor:
     polarized: bool = False  # terminal 1 is positive
 
 
-@dataclass(frozen=True)
+@frozen
 class Diode:
     saturation: float
     emission: float
@@ -52,37 +53,37 @@ class Diode:
     watts: float | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Coil(Resistor):
     """A relay's coil, between terminals 1 and 2. Its contacts are not simulated."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Filament(Resistor):
     """A lamp, while it is hot."""
 
     surge: ClassVar[float] = 10.0  # times its current, while it is cold
 
 
-@dataclass(frozen=True)
+@frozen
 class Button(Resistor):
     """A push-button. It is simulated as pressed."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Fuse(Resistor):
     amps: float
     blows: float = 2.75  # times its rating, within ten seconds
 
 
-@dataclass(frozen=True)
+@frozen
 class Optocoupler(Diode):
     """Its LED, between A and K. Its isolated transistor is not simulated."""
 
     output_watts: float = 0.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Led:
     color: str
     forward_voltage: float  # at `at_amps`
@@ -99,7 +100,7 @@ class Led:
         return Diode(saturation, emission, ohms, self.max_amps, self.max_reverse)
 
 
-@dataclass(frozen=True)
+@frozen
 class Transistor:
     npn: bool
     saturation: float
@@ -115,7 +116,7 @@ class Transistor:
         return next((gain for limit, gain in self.least_gains if amps <= limit), self.least_gains[-1][1])
 
 
-@dataclass(frozen=True)
+@frozen
 class OpAmp:
     """A dual or a quad in the standard layout. Limits are the maker's at 25 °C unless they say typical."""
 
@@ -157,7 +158,7 @@ class OpAmp:
         return np.asarray(self.gain / poles, dtype=np.complex128)
 
 
-@dataclass(frozen=True)
+@frozen
 class Comparator:
     """A dual or a quad with open collectors. An output sinks while its - input is over its + input."""
 
@@ -176,7 +177,7 @@ class Comparator:
     quiescent: float  # of the package
 
 
-@dataclass(frozen=True)
+@frozen
 class Timer:
     """A CMOS 555. A low RESET holds it low; else TRIG under a third of V+ sets it, and THR over two clears it."""
 
@@ -192,7 +193,7 @@ class Timer:
     seen_high: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class Mosfet:
     """A switch, on the square law, with its body diode. Its figures are magnitudes."""
 
@@ -207,7 +208,7 @@ class Mosfet:
     sign: int = 1  # -1 for a P channel
 
 
-@dataclass(frozen=True)
+@frozen
 class Regulator:
     """It holds VO `reference` above ADJ, and sources current only. A 78xx's ground pin is its ADJ.
 
@@ -227,7 +228,7 @@ class Regulator:
     max_junction: float = 125.0
 
 
-@dataclass(frozen=True)
+@frozen
 class ShuntReference:
     """It holds K at `volts` above A; or, if it is adjustable, it holds REF there."""
 
@@ -241,20 +242,20 @@ class ShuntReference:
     watts: float = 0.2
 
 
-@dataclass(frozen=True)
+@frozen
 class Driver:
     chip: Chip
     package: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Switch:
     """Each pole joins COM to A, as drawn, or to B when thrown."""
 
     poles: int
 
 
-@dataclass(frozen=True)
+@frozen
 class Terminal:
     """A connector or a test point."""
 

@@ -1,7 +1,8 @@
 """The 78xx in TO-220 and the small 78Lxx in TO-92, which are leaded on every board, as the LM317 is."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Regulator
 from dotbar_kicad.parts.part import Part
 from dotbar_kicad.parts.semiconductors import BARE_REGULATOR, SINK, SINK_MOUNTING
@@ -10,7 +11,7 @@ VOLTAGES = (5, 6, 8, 9, 12, 15)  # of both families
 TOLERANCE = 0.05  # over line, load and temperature
 
 
-@dataclass(frozen=True)
+@frozen
 class Family:
     prefix: str
     suffix: str  # of ST's order code

@@ -3,12 +3,13 @@
 import math
 import tomllib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import OpAmp
 from dotbar_kicad.parts.ordering.fee_free import has_opamp
 from dotbar_kicad.resources import LIBRARIES
@@ -26,7 +27,7 @@ AMPLE = 8  # times what is required: a better part than that gains nothing
 SWEEP = np.logspace(0, 9, 73)  # hertz, over which a loop's gain is followed
 
 
-@dataclass(frozen=True)
+@frozen
 class Headroom:
     """The op-amps' rails, measured from the signal common at the lowest supply."""
 
@@ -37,7 +38,7 @@ class Headroom:
     in_decibels: bool  # an error then counts in proportion to the level
 
 
-@dataclass(frozen=True)
+@frozen
 class OpAmpRequirements:
     """What one amplifier must do. Volts are from the signal common."""
 
@@ -113,7 +114,7 @@ def catalogue() -> tuple[OpAmp, ...]:
     return tuple(found.values())
 
 
-@dataclass(frozen=True)
+@frozen
 class Shelf:
     """The catalogue as one board sees it."""
 

@@ -1,11 +1,10 @@
 """A line of the BOM."""
 
-from dataclasses import dataclass
-
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Device
 
 
-@dataclass(frozen=True)
+@frozen
 class Part:
     """A thing that can be bought."""
 

@@ -1,12 +1,13 @@
 """Each symbol's pins. Blocks and simulators use the terminal's name; KiCad and SKiDL use its number."""
 
-from dataclasses import dataclass
 from typing import Literal
+
+from dotbar_kicad.frozen import frozen
 
 Function = Literal["passive", "input", "output", "open_collector", "power_in", "power_out", "no_connect"]
 
 
-@dataclass(frozen=True)
+@frozen
 class Pin:
     terminal: str  # unique within the part
     number: str

@@ -1,8 +1,9 @@
 """Drivers, LEDs, diodes, transistors and small ICs. `style` is the recipe's `passives`."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.chips import Chip
 from dotbar_kicad.parts.devices import (
     THERMAL_VOLTAGE,
@@ -184,7 +185,7 @@ def adjustable_reference(style: str) -> Part:
     return Part("U", f"TL431_{footprint}", footprint, "TL431A", device, "Adjustable shunt reference", "1 %", mpn=mpn)
 
 
-@dataclass(frozen=True)
+@frozen
 class Suppressor:
     name: str
     footprint: str

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import reduce
 from typing import Any, ClassVar
 
@@ -16,6 +16,7 @@ from dotbar_kicad.design.netlist import GROUND
 from dotbar_kicad.design.plan import Brief, Drive, LedRail, Plan, Scale, SourceVolts
 from dotbar_kicad.design.spec import Spec
 from dotbar_kicad.design.world import HUM_HERTZ
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.plugs.traits import Conflict, Named, Trait
 from dotbar_kicad.recipe.kinds import PlugKey
 from dotbar_kicad.recipe.model import Recipe
@@ -150,7 +151,7 @@ class DriverPlug(Plug, ABC):
         """From a channel's signal to its display. The channel has no steps yet."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Plugs:
     """Those that a recipe has, besides its driver."""
 

@@ -1,7 +1,8 @@
 """The words in which plugs say what they are and what they cannot be had with."""
 
-from dataclasses import dataclass
 from enum import Enum, auto
+
+from dotbar_kicad.frozen import frozen
 
 
 class Trait(Enum):
@@ -28,7 +29,7 @@ class Trait(Enum):
     TRIPS = auto()  # something acts at one level of the signal
 
 
-@dataclass(frozen=True)
+@frozen
 class Named:
     """Something that a recipe asks for: the key to blame, and its name in a message."""
 
@@ -36,7 +37,7 @@ class Named:
     words: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Conflict:
     against: tuple[Trait, ...]
     why: str

@@ -4,9 +4,9 @@ import itertools
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.reader.keys import KEYS
 from dotbar_kicad.recipe.kinds import COUNT, Entry, Key, Kind, items_of, read_each, record
 from dotbar_kicad.recipe.model import Recipe
@@ -17,7 +17,7 @@ from dotbar_kicad.recipe.quantities import plain_signs
 MAX_MEMBERS = 256
 
 
-@dataclass(frozen=True)
+@frozen
 class Setting:
     """One value of a swept key."""
 

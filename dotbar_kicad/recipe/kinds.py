@@ -3,10 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from difflib import SequenceMatcher
 from typing import Any, Generic, TypeVar, get_args, get_type_hints
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.recipe.model import Recipe
 from dotbar_kicad.recipe.nodes import Items, Node, Pairs, Scalar
 from dotbar_kicad.recipe.problems import Invalid, Problem, did_you_mean, gathering, invalid, quoted
@@ -20,13 +21,13 @@ _YES, _NO = ("true", "yes", "on", "y", "1"), ("false", "no", "off", "n", "0", "n
 _SYNONYMS = {"color": "colors", "colour": "colors", "colours": "colors", "lin": "linear", "logarithmic": "log"}
 
 
-@dataclass(frozen=True)
+@frozen
 class Kind:
     read: Callable[[Node], Any]
     schema: Schema
 
 
-@dataclass(frozen=True)
+@frozen
 class Key:
     name: str
     kind: Kind
@@ -43,7 +44,7 @@ class Key:
         return {**self.kind.schema, "description": f"{self.help} {self.hint}"}
 
 
-@dataclass(frozen=True)
+@frozen
 class PlugKey(Key, Generic[T]):
     """A key that a plug brings."""
 
@@ -203,7 +204,7 @@ def pairs_of(node: Node) -> Pairs:
     return node
 
 
-@dataclass(frozen=True)
+@frozen
 class Entry:
     """A key as a recipe gives it."""
 

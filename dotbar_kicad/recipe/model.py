@@ -1,8 +1,10 @@
 """A recipe as read: SI units, defaults filled in, no judgement yet on whether it can be built."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, Literal
+
+from dotbar_kicad.frozen import frozen
 
 MAX_LEDS = 200
 ScaleLaw = Literal["linear", "log", "vu"]
@@ -16,7 +18,7 @@ Unit = Literal["V", "A", "ohm", "%", "dB", "VAC", "Vrms", "Vpp", "Vpk", "Hz", "r
 SINE_UNITS = {"VAC": 1.0, "Vrms": 1.0, "Vpk": 2**-0.5, "Vpp": 8**-0.5}  # with the RMS volts in each
 
 
-@dataclass(frozen=True)
+@frozen
 class Range:
     start: float  # where the display is at rest, which may be the higher end
     end: float
@@ -24,7 +26,7 @@ class Range:
     names_leds: bool = False  # the ends are the first and last LED's own thresholds
 
 
-@dataclass(frozen=True)
+@frozen
 class Supply:
     low: float
     high: float
@@ -34,14 +36,14 @@ class Supply:
     ac: bool = False  # RMS of a transformer's winding
 
 
-@dataclass(frozen=True)
+@frozen
 class LedSupply:
     low: float
     high: float
     ac: bool = False  # RMS of a winding
 
 
-@dataclass(frozen=True)
+@frozen
 class ZeroDb:
     volts: float = 0.6**0.5 * 10 ** (4 / 20)
     text: str = "+4 dBu"
@@ -50,7 +52,7 @@ class ZeroDb:
     marks_watts: bool = False  # so was the range
 
 
-@dataclass(frozen=True)
+@frozen
 class Leds:
     package: LedPackage = "3mm"
     colors: tuple[Color, ...] = ()  # none: as suits the scale; one: all alike; else one for each LED
@@ -59,7 +61,7 @@ class Leds:
     mounting: Literal["upright", "edge", "remote"] = "upright"
 
 
-@dataclass(frozen=True)
+@frozen
 class Level:
     """A point on the scale."""
 
@@ -67,13 +69,13 @@ class Level:
     unit: Unit | Literal["led"]  # "led" counts LEDs from 1
 
 
-@dataclass(frozen=True)
+@frozen
 class Accuracy:
     value: float
     unit: Literal["%", "dB", "step", "V", "A"]  # "%" is of the span
 
 
-@dataclass(frozen=True)
+@frozen
 class Board:
     shape: Literal["row", "column", "arc", "circle"] = "row"
     pitch: float | None = None  # millimetres
@@ -83,19 +85,19 @@ class Board:
     parts: Literal["front", "back", "both"] = "front"  # the side for all but the LEDs
 
 
-@dataclass(frozen=True)
+@frozen
 class SourceWiring:
     resistance: float = 0.0
     ground: Literal["shared", "own"] = "shared"
 
 
-@dataclass(frozen=True)
+@frozen
 class Connectors:
     power: Literal["header", "terminal", "barrel", "usb-c", "eurorack"] | None = None  # none: as suits the current
     input: Literal["header", "terminal", "jack"] | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class Marks:
     """The user's own figures for the two ends of the range."""
 
@@ -105,24 +107,24 @@ class Marks:
     figures: tuple[float, ...] = ()  # or one for each LED
 
 
-@dataclass(frozen=True)
+@frozen
 class Shunt:
     resistance: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Thermistor:
     resistance: float  # at 25 °C
     beta: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Pulses:
     per_turn: float = 1.0
     high: float = 5.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Microphone:
     """An electret capsule with two wires."""
 
@@ -130,7 +132,7 @@ class Microphone:
 Sensor = Shunt | Thermistor | Pulses | Microphone
 
 
-@dataclass(frozen=True)
+@frozen
 class Recipe:
     name: str
     supply: Supply

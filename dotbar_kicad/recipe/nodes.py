@@ -1,10 +1,10 @@
 """YAML to a tree of text with line numbers. Nothing is converted: PyYAML would take `0603` for 387."""
 
 import re
-from dataclasses import dataclass
 
 import yaml
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.recipe.problems import Invalid, invalid, quoted
 
 MAX_DEPTH = 8
@@ -15,20 +15,20 @@ MAX_VALUES = 5000  # with aliases expanded
 _QUOTE_IT = "If it is text, put it in quotes."
 
 
-@dataclass(frozen=True)
+@frozen
 class Scalar:
     line: int
     text: str  # empty when no value was given
 
 
-@dataclass(frozen=True)
+@frozen
 class Items:
     line: int
     items: tuple["Node", ...]
     decimal_comma: bool = False  # a comma stands between two digits, as in `[3,3 V]`
 
 
-@dataclass(frozen=True)
+@frozen
 class Pairs:
     line: int
     pairs: tuple[tuple[Scalar, "Node"], ...]

@@ -3,14 +3,15 @@
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.errors import RecipeError
+from dotbar_kicad.frozen import frozen
 
 MAX_TOLD = 25
 
 
-@dataclass(frozen=True)
+@frozen
 class Problem:
     cause: str
     cure: str = ""

@@ -3,9 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.recipe.problems import invalid, quoted
 
 _SPELLINGS = {
@@ -53,7 +54,7 @@ _WORD_BETWEEN = re.compile(r" ?(?:\.{2,3}|(?<![a-z])to(?![a-z])|(?<=[0-9][a-z])t
 _DASH_BETWEEN = re.compile(r"(?<=[^-+ ])(?<![0-9]e)(?: - |- ?)", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@frozen
 class Quantity:
     text: str
     number: Decimal  # so that 7.5 mA is the very same float however it is spelt

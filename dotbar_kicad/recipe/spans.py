@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from itertools import pairwise
 from typing import cast
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.recipe.kinds import TEXT_OR_NUMBER, Key, Kind, folded, items_of, label, record, scalar, text_of
 from dotbar_kicad.recipe.model import MAX_LEDS, SINE_UNITS, LedSupply, Marks, Range, Supply, Unit
 from dotbar_kicad.recipe.nodes import Items, Node, Pairs, Scalar
@@ -28,12 +29,12 @@ _RANGE_ENDS = record(
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class BareRange(Range):
     """Written without a unit, which the scale supplies."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Levels:
     """As written: the unit is empty where the scale is to supply it."""
 
@@ -42,7 +43,7 @@ class Levels:
     load: float = 0.0  # ohms, for watts
 
 
-@dataclass(frozen=True)
+@frozen
 class PowerRange(Range):
     """In watts, which the reader turns into a level in dB."""
 

@@ -1,16 +1,16 @@
 """For an assembled board: which lines of the BOM are fee-free, carry a fee or are fitted by hand, and their cost."""
 
-from dataclasses import dataclass
 from typing import Any
 
 from dotbar_kicad.design.meter import Meter
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.footprints import footprint
 from dotbar_kicad.parts.ordering.fee_free import DATE, prices
 from dotbar_kicad.reports.bom import Line, bom_lines
 from dotbar_kicad.reports.prose import counted
 
 
-@dataclass(frozen=True)
+@frozen
 class Order:
     fee_free: tuple[Line, ...]
     with_fee: tuple[Line, ...]

@@ -3,11 +3,12 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import astuple, dataclass, replace
+from dataclasses import astuple, replace
 from itertools import groupby
 
 from dotbar_kicad.design.meter import Meter
 from dotbar_kicad.design.netlist import Component, Netlist
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Driver, Led, Regulator
 from dotbar_kicad.parts.led_mountings import PAIRS, REMOTE
 from dotbar_kicad.parts.ordering.hardware import DIP18_SOCKET
@@ -36,7 +37,7 @@ _AVAILABILITY = {
 _SOP = "The footprint is for a 7.5 mm wide body with pins 1.27 mm apart: check that your chips match."
 
 
-@dataclass(frozen=True)
+@frozen
 class Line:
     quantity: int = 0
     designators: str = ""

@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from html import escape
+
+from dotbar_kicad.frozen import frozen
 
 _WIDTH, _HEIGHT = 440, 270  # small enough that the text is still legible at a phone's width
 _LEFT, _RIGHT, _TOP, _BOTTOM = 44, 426, 26, 228
 
 
-@dataclass(frozen=True)
+@frozen
 class Axis:
     label: str
     low: float
@@ -43,7 +44,7 @@ def log_axis(label: str, values: Sequence[float]) -> Axis:
     return Axis(label, low, high, ticks, log=True)
 
 
-@dataclass(frozen=True)
+@frozen
 class Chart:
     x: Axis
     y: Axis

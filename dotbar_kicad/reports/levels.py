@@ -1,15 +1,15 @@
 """A meter's input levels as people read them."""
 
 import math
-from dataclasses import dataclass
 
 from dotbar_kicad.design.conversion import Watts, along, conversion_of
 from dotbar_kicad.design.meter import Meter
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.reports.prose import UNKNOWN, fixed
 from dotbar_kicad.units import quantity, to_db
 
 
-@dataclass(frozen=True)
+@frozen
 class Levels:
     unit: str
     largest: float

@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
 from dotbar_kicad.design.meter import Meter
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.reports.levels import Levels
 from dotbar_kicad.reports.prose import current_text
 from dotbar_kicad.simulation.results import Findings, Reading, Zone
@@ -15,13 +15,13 @@ _LONGEST_ROW = 50
 _PHONE_CHARACTERS, _DESK_CHARACTERS = 46, 110  # that fit under a row
 
 
-@dataclass(frozen=True)
+@frozen
 class Lamp:
     reading: Reading
     room: str  # the narrowest screen with room for its figure: `phone`, `desk` or `none`
 
 
-@dataclass(frozen=True)
+@frozen
 class LiveMeter:
     channels: list[tuple[str, list[Lamp]]]
     columns: int

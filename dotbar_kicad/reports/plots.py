@@ -1,9 +1,9 @@
 """The page's plots: thresholds, temperature and whatever ngspice traced."""
 
 import math
-from dataclasses import dataclass
 
 from dotbar_kicad.design.meter import Meter
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.chips import MAX_JUNCTION
 from dotbar_kicad.reports.chart import Axis, Chart, linear_axis, log_axis
 from dotbar_kicad.reports.levels import Levels
@@ -16,7 +16,7 @@ _AXIS_CHARACTERS = 46  # that fit along a plot
 _FEW_POINTS = 15  # are each marked, since the line between them is a guess
 
 
-@dataclass(frozen=True)
+@frozen
 class Plot:
     title: str
     svg: str

@@ -4,11 +4,11 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from dotbar_kicad.blocks.lamps import LAMP
 from dotbar_kicad.design.meter import Check, Feed, Meter, Status
 from dotbar_kicad.design.netlist import Component
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Comparator, Driver
 from dotbar_kicad.simulation.results import Errors, Findings, Zone
 from dotbar_kicad.simulation.switched_supply import average_amps, blinking
@@ -20,7 +20,7 @@ _GRAVEST_FIRST: dict[Status, str] = {"fail": "failed", "warn": "warned", "not ru
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]+")  # those that reverse text too
 
 
-@dataclass(frozen=True)
+@frozen
 class Verdict:
     status: Status
     headline: str

@@ -37,11 +37,9 @@ class Extras(NamedTuple):
 
     netlist_text: str
     runners_up: tuple[RunnerUp, ...]
-    without_obsolete: str
 
     def added_to(self, meter: Meter, findings: Findings) -> tuple[Meter, Findings]:
-        findings = replace(findings, runners_up=self.runners_up, without_obsolete=self.without_obsolete)
-        return replace(meter, netlist_text=self.netlist_text), findings
+        return replace(meter, netlist_text=self.netlist_text), replace(findings, runners_up=self.runners_up)
 
 
 class Choice(NamedTuple):
@@ -64,19 +62,20 @@ def choose(recipe: Recipe, verify: Verifier = _unverified) -> Choice:
 
     def extras(count: int) -> Extras:
         others = tuple(islice(search.runners_up([each.circuit for each in tried]), count))
-        return Extras(skidl_netlist(chosen.meter.netlist), others, _without_obsolete(chosen.meter) if count else "")
+        return Extras(skidl_netlist(chosen.meter.netlist), others)
 
     return Choice(chosen.meter, replace(chosen.findings, cost=cost(chosen.meter)), extras)
 
 
 def find_meter(recipe: Recipe, verify: Verifier = _unverified, runners_up: int = 0) -> tuple[Meter, Findings]:
     meter, findings, extras = choose(recipe, verify)
-    return extras(runners_up).added_to(meter, findings)
+    return extras(runners_up).added_to(meter, with_modern_choice(meter, findings) if runners_up else findings)
 
 
-def _without_obsolete(meter: Meter) -> str:
-    obsolete = any(meter.netlist.of_kind(Driver))
-    return "chip: LM339" if obsolete and can_be_drafted(replace(meter.recipe, chip="LM339")) else ""
+def with_modern_choice(meter: Meter, findings: Findings) -> Findings:
+    """Adds the line of recipe that does without an LM391x, if there is one."""
+    can = any(meter.netlist.of_kind(Driver)) and can_be_drafted(replace(meter.recipe, chip="LM339"))
+    return replace(findings, without_obsolete="chip: LM339" * can)
 
 
 def can_be_built(recipe: Recipe) -> bool:
@@ -176,19 +175,19 @@ class Search:
             f"the worst case is {best:.3g} {wanted.unit}.\n  This works: accuracy: {reachable}"
         )
 
-    def _verdict(self, circuit: Circuit) -> Verdict:
+    def _verdict(self, circuit: Circuit, to_build: bool = True) -> Verdict:
         """Raises CheckFailed. With more op-amps on offer most circuits come out the same, and are not checked again."""
         for known in self._verdicts:
             if known.circuit.candidate.demands == circuit.candidate.demands and known.circuit.meter == circuit.meter:
                 return replace(known, circuit=circuit)
-        self._verdicts.append(Verdict.of(circuit))
+        self._verdicts.append(Verdict.of(circuit, to_build))
         return self._verdicts[-1]
 
     def _as_named(self, circuit: Circuit, choices: dict[str, str]) -> Verdict | None:
         """What a recipe with those `choices` gets: that circuit, unless it must be made better to pass."""
         if self._is_accurate(circuit.meter):
             with suppress(CheckFailed):
-                return self._verdict(circuit)
+                return self._verdict(circuit, to_build=False)
         pinned, candidate = Search(replace(self.recipe, circuit=choices)), circuit.candidate
         return next(pinned.passing(candidate.demands, candidate.last_resort, failures=2), None)
 

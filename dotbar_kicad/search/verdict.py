@@ -1,10 +1,11 @@
 """What the checks say of one circuit."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.design import world
 from dotbar_kicad.design.meter import Caution, Check, Meter
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.search.candidates import Circuit
 from dotbar_kicad.simulation.builtin import CheckFailed, simulate
 from dotbar_kicad.simulation.results import Findings
@@ -25,16 +26,16 @@ _ADVICE = {
 Verifier = Callable[[Meter, Findings], Findings]  # adds further checks, such as ngspice's
 
 
-@dataclass(frozen=True)
+@frozen
 class Verdict:
     circuit: Circuit
     meter: Meter
     findings: Findings
 
     @classmethod
-    def of(cls, circuit: Circuit) -> "Verdict":
+    def of(cls, circuit: Circuit, to_build: bool = True) -> "Verdict":
         """Raises CheckFailed, unless all that fails is a demand of the world outside."""
-        findings = simulate(circuit.meter, give_up=True)
+        findings = simulate(circuit.meter, give_up=True, to_build=to_build)
         for check in findings.checks:
             if check.status == "fail" and check.name not in findings.misses:
                 raise CheckFailed(check)

@@ -3,7 +3,7 @@ rest of each channel is then simulated on a tone of the size that its filter giv
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -11,6 +11,7 @@ import numpy as np
 
 from dotbar_kicad.design.meter import Channel, Check, Meter
 from dotbar_kicad.design.netlist import GROUND, Component
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Capacitor, OpAmp, Resistor, Trimmer
 from dotbar_kicad.simulation.engine.dual import Array
 from dotbar_kicad.simulation.engine.parts import units_of
@@ -21,7 +22,7 @@ LEAST_APART = 9.0  # dB, between a band and its neighbour
 _LEAD_OHMS = 1e-3
 
 
-@dataclass(frozen=True)
+@frozen
 class Filter:
     """All that lies between the input and one band's net."""
 

@@ -72,8 +72,9 @@ class CheckFailed(Exception):
         self.check = check
 
 
-def simulate(meter: Meter, give_up: bool = False) -> Findings:
-    """With `give_up`, a failure raises CheckFailed as soon as it is known, which spares the slower studies."""
+def simulate(meter: Meter, give_up: bool = False, to_build: bool = True) -> Findings:
+    """With `give_up`, a failure raises CheckFailed as soon as it is known, which spares the slower studies.
+    A meter that is not `to_build` has every check, but no steps for the bench."""
 
     def gate(checks: Iterable[Check]) -> None:
         for check in checks:
@@ -104,16 +105,16 @@ def simulate(meter: Meter, give_up: bool = False) -> Findings:
     ]
     checks += check_builds(tolerances) if tolerances else [Check("tolerances", "not run", "An LED never changes.")]
 
-    calibration = Calibration(bench, steady.thresholds, zones, tolerances)
+    calibration = Calibration(bench, steady.thresholds, zones, tolerances) if to_build else None
     return Findings(
         readings=tuple(_readings(targets, steady.thresholds, steady.amps, tolerances)),
         sweeps=tuple(_sweeps(zones, steady.amps, steady.nominal, steady.stressed)),
         errors=tolerances.errors()
         if tolerances
         else Errors(targets.unit, 0, math.nan, math.nan, math.nan, math.nan, ()),
-        bring_up=bring_up(bench, zones, steady.variations),
-        calibration=calibration.with_multimeter(),
-        fine_calibration=calibration.with_generator(),
+        bring_up=bring_up(bench, zones, steady.variations) if to_build else (),
+        calibration=calibration.with_multimeter() if calibration else (),
+        fine_calibration=calibration.with_generator() if calibration else (),
         checks=merged((*checks, *(Check(each.name, "warn", each.detail) for each in meter.cautions))),
         loops=loops,
         hysteresis=min((trip.of_level for trip in trips), default=None),

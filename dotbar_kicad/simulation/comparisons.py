@@ -1,9 +1,9 @@
 """What compares two voltages and switches: an output of a driver, a comparator, or an op-amp with hysteresis."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from dotbar_kicad.design.netlist import Component
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Driver
 from dotbar_kicad.simulation.engine.circuit import Circuit
 from dotbar_kicad.simulation.engine.dual import Array
@@ -12,7 +12,7 @@ from dotbar_kicad.simulation.engine.parts import net_at
 from dotbar_kicad.simulation.engine.sparse import indexes
 
 
-@dataclass(frozen=True)
+@frozen
 class Comparison:
     """Of the voltage at `signal` with that `tap` of the way from `low` to `high`. Those three are terminals."""
 

@@ -1,17 +1,17 @@
 """Finds what switches: comparators, and op-amps with positive feedback. Neither simulator treats them as amplifiers."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 
 from dotbar_kicad.design.meter import Meter
 from dotbar_kicad.design.netlist import GROUND, Component, Netlist
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Capacitor, Comparator, OpAmp, Resistor
 from dotbar_kicad.simulation.engine.parts import net_at, units_of
 
 OSCILLATOR_GAIN = 1.5  # for DC: too little to regenerate, so it stands half way, or at a rail if it is held
 
 
-@dataclass(frozen=True)
+@frozen
 class Trigger:
     """A comparator, or an op-amp with a resistor from its output to its + input."""
 

@@ -1,9 +1,9 @@
 """Judges what either simulator read: whether an LED is lit, and the gauges of a meter's trials."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 
 from dotbar_kicad.design.meter import Measurement, Meter, Trial
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.chips import AUXILIARY_SINK
 from dotbar_kicad.parts.devices import Driver, Led
 from dotbar_kicad.units import quantity
@@ -20,7 +20,7 @@ def lit_and_dark(meter: Meter) -> tuple[float, float]:
     )
 
 
-@dataclass(frozen=True)
+@frozen
 class Observation:
     trial: Trial
     measurement: Measurement

@@ -1,10 +1,10 @@
 """The nominal build at both ends of the supply range: where each LED changes, and the circuit in between."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.simulation.bench import Bench
 from dotbar_kicad.simulation.comparisons import Comparison, Margins
 from dotbar_kicad.simulation.deciders import find_deciders
@@ -18,7 +18,7 @@ ENDS = np.array([0.0, 1.0])  # of the supply range
 CLOSE = 1e-3  # of a step: the last stride of a search, which leaves far less
 
 
-@dataclass(frozen=True)
+@frozen
 class Thresholds:
     levels: Array  # by end of the supply range, channel and step; not a number where an LED never changes
     slopes: Array  # of each comparator's margin against the input, by channel and step
@@ -65,7 +65,7 @@ def find_thresholds(bench: Bench, targets: Targets) -> Thresholds:
     return Thresholds(by_end, slopes[:, count:], state, deciders)
 
 
-@dataclass(frozen=True)
+@frozen
 class Zones:
     levels: Array  # by channel and zone
     solution: Solution  # a column for each end of the supply range, behaviour and zone

@@ -1,11 +1,11 @@
 """A 555 that answers each pulse at an input with one of its own. Steady analyses take the mean of its output."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from dotbar_kicad.design.netlist import GROUND, Component, Netlist
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Capacitor, Resistor, Timer, Transistor
 from dotbar_kicad.parts.timers import ONE_SHOT, ONE_SHOT_DELAY
 from dotbar_kicad.simulation.engine.dual import Dual, steady
@@ -16,7 +16,7 @@ SENSE_OHMS = 100e3  # from THR to ground in the capacitor's place, so that its v
 OUTPUT_OHMS = 100.0
 
 
-@dataclass(frozen=True)
+@frozen
 class OneShot:
     part: Component
     timer: Timer

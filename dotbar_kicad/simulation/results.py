@@ -1,9 +1,10 @@
 """What the simulations found, for the reports to show. Levels are in the stimulus's unit; the rest is SI."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from dotbar_kicad.design.meter import Check
+from dotbar_kicad.frozen import frozen
 
 _GRAVITY = ("pass", "warn", "not run", "fail")
 
@@ -19,13 +20,13 @@ def merged(checks: Iterable[Check]) -> tuple[Check, ...]:
     return tuple(by_name.values())
 
 
-@dataclass(frozen=True)
+@frozen
 class Band:
     low: float
     high: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Reading:
     """One LED. `worst` and `likely` are after calibration."""
 
@@ -42,7 +43,7 @@ class Reading:
     decider: tuple[str, int] | None = None  # the role of the chip that switches it, and which output or unit
 
 
-@dataclass(frozen=True)
+@frozen
 class Zone:
     """The nominal meter between two thresholds, with every channel at the same level."""
 
@@ -58,13 +59,13 @@ class Zone:
         return max(self.junctions.values(), default=None)
 
 
-@dataclass(frozen=True)
+@frozen
 class Sweep:
     behaviour: str
     zones: tuple[Zone, ...]  # one more than a channel has steps
 
 
-@dataclass(frozen=True)
+@frozen
 class Errors:
     """The largest threshold error of any LED, in `unit`: steps on a linear scale, else dB."""
 
@@ -77,7 +78,7 @@ class Errors:
     sources: tuple[tuple[str, float], ...]  # the largest three, each named in plain words, with its error
 
 
-@dataclass(frozen=True)
+@frozen
 class Probe:
     """A line of the bring-up table: volts from ground with the input at rest."""
 
@@ -86,13 +87,13 @@ class Probe:
     band: Band
 
 
-@dataclass(frozen=True)
+@frozen
 class Instruction:
     full: str
     short: str  # for the schematic
 
 
-@dataclass(frozen=True)
+@frozen
 class Curve:
     title: str
     x_label: str
@@ -101,7 +102,7 @@ class Curve:
     log_x: bool = False
 
 
-@dataclass(frozen=True)
+@frozen
 class OperatingPoint:
     where: str  # on the scale, in words
     level: float
@@ -110,7 +111,7 @@ class OperatingPoint:
     volts: Mapping[str, float]  # by net
 
 
-@dataclass(frozen=True)
+@frozen
 class Loop:
     """An op-amp's feedback loop, where its phase margin is least."""
 
@@ -119,7 +120,7 @@ class Loop:
     at: OperatingPoint
 
 
-@dataclass(frozen=True)
+@frozen
 class RunnerUp:
     """Another circuit for the same recipe. Its errors are in the unit of the chosen circuit's."""
 
@@ -131,7 +132,7 @@ class RunnerUp:
     worst: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Tallest:
     """The tallest part on one side of the board."""
 
@@ -141,7 +142,7 @@ class Tallest:
     allowance: bool  # it depends on what is bought, and errs high
 
 
-@dataclass(frozen=True)
+@frozen
 class Findings:
     readings: tuple[Reading, ...]
     sweeps: tuple[Sweep, ...]

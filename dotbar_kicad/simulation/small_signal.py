@@ -3,13 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dotbar_kicad.design.netlist import Component
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Capacitor, Diode, OpAmp, Transistor
 from dotbar_kicad.parts.opamps import STRAY_FARADS
 from dotbar_kicad.simulation.bench import SOURCE, Bench
@@ -27,7 +27,7 @@ _UNFELT = 1e-6  # a gain that is only leakage
 _LEAKING = 1e-6  # siemens: a diode with less carries under 50 nA
 
 
-@dataclass(frozen=True)
+@frozen
 class Amplifier:
     """One unit of an op-amp."""
 

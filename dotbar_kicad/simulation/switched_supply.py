@@ -1,12 +1,12 @@
 """What a netlist says of a switch in its supply. Steady analyses see the meter while that is on."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from dotbar_kicad.design.meter import Meter
 from dotbar_kicad.design.netlist import GROUND, Component, Netlist
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import THERMAL_VOLTAGE, Button, Capacitor, Diode, Mosfet, Resistor, Timer
 from dotbar_kicad.simulation.engine.dual import Array
 from dotbar_kicad.simulation.engine.element import Key
@@ -15,7 +15,7 @@ from dotbar_kicad.simulation.results import Zone
 _HELD_ON = -50.0  # a threshold that no gate can undo
 
 
-@dataclass(frozen=True)
+@frozen
 class Blinking:
     switch: Component
     timer: Component

@@ -1,11 +1,12 @@
 """A circuit whose drivers, comparators and timers switch as their inputs say."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from dotbar_kicad.design.netlist import Netlist
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Driver, Switch, Timer
 from dotbar_kicad.simulation.comparisons import Margins, of_driver
 from dotbar_kicad.simulation.engine import models, periodic
@@ -19,7 +20,7 @@ from dotbar_kicad.simulation.feedback import OSCILLATOR_GAIN, Trigger
 _MAX_SWITCHINGS = 12
 
 
-@dataclass(frozen=True)
+@frozen
 class Solution:
     """Each column is one case. `builds` holds all that makes it: values, input, switches and outputs."""
 

@@ -1,11 +1,11 @@
 """The levels that were asked for, and errors measured against them."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from dotbar_kicad.design.meter import Meter
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.simulation.engine.dual import Array
 from dotbar_kicad.units import quantity
 
@@ -17,7 +17,7 @@ def rounded(value: float) -> float:
     return float(f"{round(float(value), 9):.6g}") + 0.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Targets:
     meter: Meter
     asked: Array  # by channel and step

@@ -1,6 +1,6 @@
 """Drafts one candidate circuit for a recipe. It weighs nothing and simulates nothing: the search does that."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.circuit.annotate import annotated, net_labels, panels, relabelled, unmatched_numbers
 from dotbar_kicad.design import world
@@ -9,6 +9,7 @@ from dotbar_kicad.design.meter import Meter, Trial
 from dotbar_kicad.design.needs import Needs
 from dotbar_kicad.design.plan import Brief, Plan, Scale
 from dotbar_kicad.design.spec import Spec
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.plugs.plug import DriverPlug, Plugs
 from dotbar_kicad.plugs.registry import driver_of, plugs_of
 from dotbar_kicad.recipe.model import Recipe
@@ -22,7 +23,7 @@ LED_TOLERANCE = 0.10
 FIRST_GUESS = 0.04  # amps from the supply
 
 
-@dataclass(frozen=True)
+@frozen
 class Job:
     """What all of a recipe's candidates share."""
 

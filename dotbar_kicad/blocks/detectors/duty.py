@@ -1,10 +1,11 @@
 """What a detector is asked to do, in volts, whatever scale it feeds."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.detectors.response import Response, response_of
 from dotbar_kicad.design.plan import Plan, Power, SourceVolts
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 
 DIODE_VOLTS = 0.7  # at most
 SWING_MARGIN = 0.1  # that a rail-to-rail output keeps from its rail
@@ -12,7 +13,7 @@ LEAST_ROOM, AMPLE_ROOM = 1.5, 6.0  # each side of the signal common
 RIPPLE_STEPS, LONGEST_DECAY = 0.15, 1.5  # from peak to peak, of the mains' frequency; and seconds
 
 
-@dataclass(frozen=True)
+@frozen
 class Duty:
     response: Response
     peak: float  # at its input, of the sine that fills the scale

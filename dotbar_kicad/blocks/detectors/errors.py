@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.detectors.duty import Duty
 from dotbar_kicad.blocks.draft import Block
 from dotbar_kicad.design.meter import DETECTED_DECIBELS, Caution
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import THERMAL_VOLTAGE, OpAmp
 from dotbar_kicad.parts.opamps import OpAmpRequirements
 from dotbar_kicad.parts.semiconductors import SMALL_DIODE
@@ -27,7 +28,7 @@ NOTICED = 0.015
 LINEAR_STEPS = 0.1  # that any threshold of a linear scale may be out
 
 
-@dataclass(frozen=True)
+@frozen
 class Stage:
     """An op-amp of a detector. With a diode in its loop, it must cross a gap before the diode conducts. It does that
     as an integrator of its input, so a faint signal takes longer, and the reading loses what passes meanwhile."""

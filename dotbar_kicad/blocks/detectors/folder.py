@@ -5,7 +5,7 @@ and the wave passes through the two resistors. So no input goes below ground, bu
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -18,6 +18,7 @@ from dotbar_kicad.blocks.places import At, Places, Run
 from dotbar_kicad.blocks.signal import Signal, clamps
 from dotbar_kicad.blocks.stock import Resistance, parallel
 from dotbar_kicad.design.netlist import GROUND
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import semiconductors
 from dotbar_kicad.parts.devices import THERMAL_VOLTAGE, OpAmp
 from dotbar_kicad.parts.opamps import OpAmpRequirements
@@ -38,7 +39,7 @@ _LOOP: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Folder:
     series: Resistance | None  # before the coupling capacitor, to attenuate
     shunt: float  # after it. The two halves load it unequally, and this keeps it from charging far

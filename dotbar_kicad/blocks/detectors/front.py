@@ -1,7 +1,7 @@
 """What comes before a rectifier: coupling, clamps, and gain for a faint signal."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.detectors.duty import Duty
 from dotbar_kicad.blocks.detectors.errors import HIGHEST_HERTZ
@@ -11,6 +11,7 @@ from dotbar_kicad.blocks.signal import GUARD_VOLTS, Signal
 from dotbar_kicad.blocks.stock import Resistance, Stock
 from dotbar_kicad.design.netlist import GROUND
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives, semiconductors
 from dotbar_kicad.parts.opamps import OpAmpRequirements
 from dotbar_kicad.units import quantity, ratio
@@ -68,7 +69,7 @@ def clamped(signal: Signal, block: Block, node: str, level: str) -> Block:
     return block.at("out")
 
 
-@dataclass(frozen=True)
+@frozen
 class Preamplifier:
     input: Resistance
     feedback: Resistance

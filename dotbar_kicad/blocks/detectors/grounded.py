@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from operator import itemgetter
 
@@ -17,6 +17,7 @@ from dotbar_kicad.blocks.opamp_packages import Package, pack
 from dotbar_kicad.blocks.signal import Signal
 from dotbar_kicad.blocks.stock import Resistance, Stock
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import OpAmp
 from dotbar_kicad.parts.opamps import SURFACE_MOUNT, OpAmpRequirements, Shelf
 from dotbar_kicad.parts.preferred import at_least
@@ -34,7 +35,7 @@ FLAWED = 200.0  # in resistors, so that a way that needs a warning is the last, 
 BALANCE = 0.02  # between the two halves of the wave
 
 
-@dataclass(frozen=True)
+@frozen
 class Grounded:
     duty: Duty  # at the rectifier
     preamplifier: Preamplifier | None

@@ -1,7 +1,7 @@
 """Holds the peaks of a rectified wave on a capacitor to ground, with the diode inside an op-amp's loop."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.detectors.duty import DIODE_VOLTS, Duty
 from dotbar_kicad.blocks.detectors.errors import Stage, diode_volts
@@ -11,6 +11,7 @@ from dotbar_kicad.blocks.places import At, Places, Run
 from dotbar_kicad.blocks.signal import Signal
 from dotbar_kicad.blocks.stock import Resistance, Stock
 from dotbar_kicad.design.netlist import GROUND
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives, semiconductors
 from dotbar_kicad.parts.opamps import OpAmpRequirements
 
@@ -33,7 +34,7 @@ _PLACES: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Holder:
     response: Response  # as the real values make it
     farads: float

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cache
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.units import to_db
 
 PPM_DECAY = 1.5 / math.log(10)  # 20 dB in 1.5 s
@@ -13,7 +13,7 @@ VU_RISE, VU_OVERSHOOT = 0.3, 0.0125  # to 99 %; the middle of the 1 to 1.5 % all
 VU_DAMPING = -math.log(VU_OVERSHOOT) / math.hypot(math.pi, math.log(VU_OVERSHOOT))
 
 
-@dataclass(frozen=True)
+@frozen
 class Response:
     full_wave: bool
     decay: float = 0.0  # a time constant. The VU movement has none: it is of the second order

@@ -1,7 +1,7 @@
 """Smooths a rectified wave on ground, and amplifies the result: one pole, or the VU meter's two."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 from itertools import product
 
@@ -15,6 +15,7 @@ from dotbar_kicad.blocks.places import At, Places, Run
 from dotbar_kicad.blocks.signal import Signal
 from dotbar_kicad.blocks.stock import Resistance, Stock
 from dotbar_kicad.design.netlist import GROUND
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives, semiconductors
 from dotbar_kicad.parts.opamps import OpAmpRequirements
 from dotbar_kicad.parts.preferred import between, nearest
@@ -50,7 +51,7 @@ _AMPLIFIER: Places = {
 _WITH_DIODE: Places = {**_AMPLIFIER, "floor": At(12, 1, "right"), "level": Run((15, 1), (20, 1)), "out": At(20, 1)}
 
 
-@dataclass(frozen=True)
+@frozen
 class Smoother:
     response: Response  # as the real values make it
     ohms: float  # from the rectifier to the op-amp

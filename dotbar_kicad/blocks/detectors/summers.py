@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.detectors.duty import DIODE_VOLTS, Duty
 from dotbar_kicad.blocks.detectors.errors import NOTICED, Stage, diode_volts
@@ -14,6 +14,7 @@ from dotbar_kicad.blocks.places import At, Places, Run
 from dotbar_kicad.blocks.signal import Signal
 from dotbar_kicad.blocks.stock import Resistance, Stock
 from dotbar_kicad.design.netlist import GROUND
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives, semiconductors
 from dotbar_kicad.parts.opamps import OpAmpRequirements
 from dotbar_kicad.parts.preferred import at_most, between, nearest
@@ -68,7 +69,7 @@ _VU: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Summer:
     response: Response  # as the real values make it
     input_ohms: float  # that it wants the rectified signal behind

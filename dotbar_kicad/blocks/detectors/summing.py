@@ -5,7 +5,7 @@ full wave; the stage that adds them also holds its peaks or smooths it.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 
 from dotbar_kicad.blocks.detectors import errors, front
@@ -17,6 +17,7 @@ from dotbar_kicad.blocks.draft import Feedback
 from dotbar_kicad.blocks.places import At, Places, Run
 from dotbar_kicad.blocks.signal import Signal
 from dotbar_kicad.blocks.stock import Resistance, Stock, parallel
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import semiconductors
 from dotbar_kicad.parts.opamps import OpAmpRequirements, Shelf
 from dotbar_kicad.parts.semiconductors import SMALL_DIODE
@@ -42,7 +43,7 @@ _RECTIFIER: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class HalfWave:
     input: Resistance
     feedback: Resistance
@@ -53,7 +54,7 @@ class HalfWave:
         return self.feedback.ohms / self.input.ohms
 
 
-@dataclass(frozen=True)
+@frozen
 class Rectifier:
     """Currents into a summing node, whose sum is the rectified signal over `ohms`."""
 
@@ -105,7 +106,7 @@ def size_rectifier(duty: Duty, ohms: float, stock: Stock) -> Rectifier:
     return Rectifier(direct, HalfWave(into, feedback, Resistance((summing,))), response.full_wave)
 
 
-@dataclass(frozen=True)
+@frozen
 class Summing:
     duty: Duty  # at the rectifier
     preamplifier: Preamplifier | None

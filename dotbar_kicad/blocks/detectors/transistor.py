@@ -1,7 +1,7 @@
 """A peak detector in which a PNP follower's drop cancels most of the diode's."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.detectors import front
 from dotbar_kicad.blocks.detectors.duty import Duty
@@ -12,6 +12,7 @@ from dotbar_kicad.blocks.signal import Signal
 from dotbar_kicad.design.meter import Adjustment
 from dotbar_kicad.design.netlist import GROUND, Mounting
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives, semiconductors
 from dotbar_kicad.parts.devices import THERMAL_VOLTAGE, Transistor
 from dotbar_kicad.parts.semiconductors import SMALL_DIODE
@@ -35,7 +36,7 @@ _PLACES: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Follower:
     emitter_ohms: float
     stretch: float  # of the wave at its base

@@ -1,15 +1,15 @@
 """A rule that a circuit breaks."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 from dotbar_kicad.design.netlist import Component
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.inspection.results import Finding
 from dotbar_kicad.parts.pinouts import PINOUTS
 from dotbar_kicad.units import quantity
 
 
-@dataclass(frozen=True)
+@frozen
 class Breach:
     finding: Finding
     certain: bool  # a mistake; else a warning

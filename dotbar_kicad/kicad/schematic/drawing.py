@@ -1,9 +1,10 @@
 """What is on a sheet, before it is put into KiCad's terms."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from dotbar_kicad.design.sketch import Point
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.box import Box
 from dotbar_kicad.kicad.schematic.geometry import STEP, Direction, Place
 from dotbar_kicad.kicad.schematic.placing import Placed
@@ -14,7 +15,7 @@ LINE = 1.62  # from one line of a paragraph to the next, in text sizes
 Wire = tuple[Point, Point]
 
 
-@dataclass(frozen=True)
+@frozen
 class Caption:
     """One line of text."""
 
@@ -28,7 +29,7 @@ class Caption:
         return Box(x - half, y - 0.65 * self.size, x + half, y + 0.75 * self.size)
 
 
-@dataclass(frozen=True)
+@frozen
 class Paragraph:
     lines: tuple[str, ...]
     at: Place  # its top left corner
@@ -42,7 +43,7 @@ class Paragraph:
         return Box(x, y, x + widest, y + LINE * self.size * len(self.lines))
 
 
-@dataclass(frozen=True)
+@frozen
 class Label:
     net: str
     at: Point
@@ -50,7 +51,7 @@ class Label:
     shape: str  # as KiCad names it
 
 
-@dataclass(frozen=True)
+@frozen
 class Power:
     """A rail's symbol, or a PWR_FLAG."""
 
@@ -60,13 +61,13 @@ class Power:
     caption: Caption | None = None
 
 
-@dataclass(frozen=True)
+@frozen
 class SheetSymbol:
     sheet: str
     box: Box
 
 
-@dataclass(frozen=True)
+@frozen
 class Drawing:
     """Things that move about the sheet as one."""
 

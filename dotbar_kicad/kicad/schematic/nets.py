@@ -2,14 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from dotbar_kicad.design.netlist import Netlist, is_named
 from dotbar_kicad.design.sketch import Panel
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.pinouts import PINOUTS
 
 
-@dataclass(frozen=True)
+@frozen
 class NetStyle:
     is_rail: bool = False
     is_labelled: bool = False
@@ -19,7 +19,7 @@ class NetStyle:
     is_open: bool = False  # it has one pin and no name
 
 
-@dataclass(frozen=True)
+@frozen
 class _Member:
     panel: int
     function: str

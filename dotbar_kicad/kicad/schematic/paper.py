@@ -1,10 +1,10 @@
 """Packs drawings in reading order on the smallest paper that holds them."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from itertools import product
 
 from dotbar_kicad.design.sketch import Point
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.box import Box
 from dotbar_kicad.kicad.schematic.geometry import STEP
 
@@ -16,7 +16,7 @@ _GAP, _WIDEST_GAP = 3, 12
 _ABOVE = 0.35  # of the height left over; the title block weighs down the foot
 
 
-@dataclass(frozen=True)
+@frozen
 class Page:
     paper: str
     offsets: tuple[Point, ...]  # to add to each drawing's points

@@ -1,7 +1,7 @@
 """Where a symbol's body and pins fall once it is turned and set on its Spot."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import count
 from typing import Any
 
@@ -9,6 +9,7 @@ from kiutils.items.syitems import SyCircle, SyRect
 
 from dotbar_kicad.design.netlist import Component
 from dotbar_kicad.design.sketch import Heading, Point, Spot
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.box import Box
 from dotbar_kicad.kicad.schematic.geometry import DOWN, LEFT, RIGHT, STEP, UP, Direction, Place, Space, ahead
 from dotbar_kicad.kicad.symbols import definition
@@ -21,7 +22,7 @@ _ELBOW_ROOM = 0.2
 _MOVED_ROOM = 3.5  # no one has planned the wires and tags of a symbol that has been moved
 
 
-@dataclass(frozen=True)
+@frozen
 class PlacedPin:
     number: str
     net: str | None
@@ -31,7 +32,7 @@ class PlacedPin:
     may_be_open: bool
 
 
-@dataclass(frozen=True)
+@frozen
 class Placed:
     component: Component
     spot: Spot

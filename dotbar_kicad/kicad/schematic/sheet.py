@@ -1,7 +1,6 @@
 """Puts drawings into a sheet's file, through kiutils, in KiCad 7's format."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import count
 
 from kiutils.items import schitems
@@ -10,6 +9,7 @@ from kiutils.schematic import Schematic
 
 from dotbar_kicad.design.netlist import LIBRARY, identifier, sheet_identifier
 from dotbar_kicad.design.sketch import Point
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.schematic.drawing import TEXT, Caption, Drawing, Label, Paragraph, Power, SheetSymbol
 from dotbar_kicad.kicad.schematic.geometry import DOWN, LEFT, RIGHT, STEP, UP, Place
 from dotbar_kicad.kicad.schematic.paper import pack
@@ -22,7 +22,7 @@ _TITLE_SIZE, _COMMENT_SIZE, _TITLE_ROOM, _COMMENT_ROOM, _COMMENTS = 2.0, 1.5, 92
 _LABEL_POSES = {RIGHT: (0, "left"), UP: (90, "left"), LEFT: (180, "right"), DOWN: (270, "right")}
 
 
-@dataclass(frozen=True)
+@frozen
 class Book:
     """All the sheets, and what they share."""
 

@@ -1,11 +1,11 @@
 """Labels, power symbols and flags: what is hung on a net, and the room that each takes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import ClassVar
 
 from dotbar_kicad.design.netlist import GROUND
 from dotbar_kicad.design.sketch import Point
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.kicad.box import Box
 from dotbar_kicad.kicad.schematic.drawing import TEXT, Caption, Label, Power
 from dotbar_kicad.kicad.schematic.geometry import DOWN, LEFT, RIGHT, UP, Direction
@@ -18,7 +18,7 @@ _LAST_RESORT = 16.0
 _LABEL_OUTLINE = 1.0  # adds this to the length of the text
 
 
-@dataclass(frozen=True)
+@frozen
 class RailTag:
     net: str
     on_stub: ClassVar[bool] = False  # whether it needs a wire of its own, in line with it
@@ -37,7 +37,7 @@ class RailTag:
         return Power(self.net, at, caption=None if self.net == GROUND else caption)
 
 
-@dataclass(frozen=True)
+@frozen
 class FlagTag:
     on_stub: ClassVar[bool] = True
 
@@ -51,7 +51,7 @@ class FlagTag:
         return Power(POWER_FLAG, at, _FLAG_ANGLES[direction])
 
 
-@dataclass(frozen=True)
+@frozen
 class LabelTag:
     net: str
     leaves: bool

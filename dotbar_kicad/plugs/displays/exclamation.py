@@ -1,7 +1,5 @@
 """An exclamation point: a bright dot over a dim bar."""
 
-from dataclasses import dataclass
-
 from dotbar_kicad.blocks.blanking import blankable, distinct, short_while_low, timer_can_short
 from dotbar_kicad.blocks.mixer import with_resistance
 from dotbar_kicad.blocks.oscillator import HALF_CYCLE, TIMER_PLACES, Timing, explain_timer, size_timing, timer
@@ -11,6 +9,7 @@ from dotbar_kicad.blocks.signal import Signal
 from dotbar_kicad.blocks.stock import Stock
 from dotbar_kicad.design.meter import Measurement, Trial
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives, semiconductors
 from dotbar_kicad.parts.preferred import nearest
 from dotbar_kicad.plugs.displays.leds import Leds
@@ -50,7 +49,7 @@ class Exclamation(Leds):
         _prove(channel)
 
 
-@dataclass(frozen=True)
+@frozen
 class Sweep:
     timing: Timing
     pulse_ohms: float  # which empties the timing capacitor, through a diode, in about one time constant

@@ -1,7 +1,7 @@
 """One audio input, and a filtered channel for each band of a spectrum display."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 from dotbar_kicad.blocks.detectors import front
@@ -13,6 +13,7 @@ from dotbar_kicad.blocks.stock import Resistance, Stock
 from dotbar_kicad.design.meter import Channel
 from dotbar_kicad.design.plan import Plan
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives
 from dotbar_kicad.parts.opamps import OpAmpRequirements
 from dotbar_kicad.parts.preferred import between
@@ -111,7 +112,7 @@ def _peak(plan: Plan) -> float:
     return min(0.55 * room, MOST_PEAK, plan.source.rectified)
 
 
-@dataclass(frozen=True)
+@frozen
 class BandPass:
     """A multiple-feedback filter with two like capacitors. Its gain is feedback ÷ (2 × input), which is 2 Q²."""
 

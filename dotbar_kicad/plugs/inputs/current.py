@@ -1,6 +1,6 @@
 """A current, through a shunt on the board."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.places import At, Places
 from dotbar_kicad.blocks.signal import Signal
@@ -10,6 +10,7 @@ from dotbar_kicad.design.netlist import GROUND
 from dotbar_kicad.design.plan import Brief, Plan, SourceVolts
 from dotbar_kicad.design.spec import Spec
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import hardware
 from dotbar_kicad.parts.passives import POWER_MARGIN
 from dotbar_kicad.parts.preferred import at_most
@@ -30,7 +31,7 @@ _PLAIN: Places = {"shunt": At(2, 1), "out": At(6, 0)}
 _FUSED: Places = {"fuse": At(1, 0, "right"), "shunt": At(8, 0), "out": At(12, 0)}
 
 
-@dataclass(frozen=True)
+@frozen
 class Shunt:
     resistance: Resistance
     watts: float

@@ -1,7 +1,5 @@
 """A voltage whose source has a ground of its own."""
 
-from dataclasses import dataclass
-
 from dotbar_kicad.blocks.amplifiers import PULL_DOWN
 from dotbar_kicad.blocks.conditioning import OFFSET_OF_FIRST, OFFSET_STEPS
 from dotbar_kicad.blocks.draft import Feedback
@@ -11,6 +9,7 @@ from dotbar_kicad.blocks.stock import Resistance, Stock
 from dotbar_kicad.design import world
 from dotbar_kicad.design.netlist import GROUND
 from dotbar_kicad.design.plan import Brief, SourceVolts
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.opamps import OpAmpRequirements
 from dotbar_kicad.plugs.inputs.voltage import checked
 from dotbar_kicad.plugs.plug import InputPlug
@@ -34,7 +33,7 @@ _PLACES: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Legs:
     into: Resistance  # for each wire
     feedback: Resistance

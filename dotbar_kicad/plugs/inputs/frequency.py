@@ -2,7 +2,7 @@
 mean. So neither the input's own pulses nor the supply have any say in the reading."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.draft import Block
 from dotbar_kicad.blocks.low_pass import LOW_PASS, low_pass
@@ -17,6 +17,7 @@ from dotbar_kicad.design.netlist import GROUND, HEAVY, Mounting
 from dotbar_kicad.design.plan import Brief, Plan, SourceVolts
 from dotbar_kicad.design.spec import Spec
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import chips, passives, semiconductors, timers
 from dotbar_kicad.parts.preferred import at_least, nearest
 from dotbar_kicad.parts.timers import ONE_SHOT, ONE_SHOT_DELAY, ONE_SHOT_TOLERANCE, TLC555
@@ -88,7 +89,7 @@ class Frequency(InputPlug):
         return _filter(_one_shot(signal))
 
 
-@dataclass(frozen=True)
+@frozen
 class Filter:
     """Two like RC sections."""
 

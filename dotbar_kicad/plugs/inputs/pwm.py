@@ -1,7 +1,7 @@
 """Turns a PWM duty into a voltage: a switch gives the pulses a known height, and a filter takes their mean."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.low_pass import LOW_PASS, low_pass
 from dotbar_kicad.blocks.places import At, Places, Run
@@ -14,6 +14,7 @@ from dotbar_kicad.design.netlist import GROUND
 from dotbar_kicad.design.plan import Brief, SourceVolts
 from dotbar_kicad.design.spec import Spec
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives, semiconductors
 from dotbar_kicad.parts.devices import THERMAL_VOLTAGE
 from dotbar_kicad.parts.preferred import at_least
@@ -50,7 +51,7 @@ _SWITCH: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Filter:
     """Each of its sections."""
 
@@ -58,7 +59,7 @@ class Filter:
     farads: float
 
 
-@dataclass(frozen=True)
+@frozen
 class Pwm:
     frequency: float
     high: float = 5.0

@@ -6,7 +6,7 @@ reference's own error cancels.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,7 @@ from dotbar_kicad.design.needs import Needs
 from dotbar_kicad.design.plan import Brief, Plan, SourceVolts
 from dotbar_kicad.design.spec import Spec
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.opamps import OpAmpRequirements
 from dotbar_kicad.parts.preferred import between
 from dotbar_kicad.plugs.plug import InputPlug
@@ -115,7 +116,7 @@ def _level(top: float, series: float, most_share: float) -> float:
     return max(min(top / 2, MOST_AMPS * series / most_share, 2 * math.sqrt(MOST_WATTS * series)), LEAST_VOLTS)
 
 
-@dataclass(frozen=True)
+@frozen
 class Bridge:
     upper: Resistance  # of the divider that gives the thermistor its voltage
     lower: Resistance

@@ -1,11 +1,12 @@
 """What the alarms share: their key, and where they act. See flasher.py, low_warning.py and dot_to_bar.py."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import ClassVar, Literal
 
 from dotbar_kicad.design.levels import TripPoint, trip_point
 from dotbar_kicad.design.spec import Spec
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.plugs.plug import OptionPlug
 from dotbar_kicad.recipe.kinds import Key, PlugKey, amount, choice_key, record, switchable
 from dotbar_kicad.recipe.model import Level, Recipe
@@ -14,7 +15,7 @@ from dotbar_kicad.recipe.values import LEVEL_KEYS, one_level
 SLOWEST, FASTEST = 0.5, 20.0
 
 
-@dataclass(frozen=True)
+@frozen
 class Alarm:
     at: Level | None = None  # none: the last LED
     action: Literal["flash", "bar"] = "flash"

@@ -5,7 +5,7 @@ cannot begin. Once begun it runs its course whatever the comparator sees, so the
 itself, and needs no hysteresis.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.blanking import blankable, distinct, short_while_low, timer_can_short
 from dotbar_kicad.blocks.oscillator import HALF_CYCLE, TIMER_PLACES, Timing, explain_timer, size_timing, timer
@@ -16,6 +16,7 @@ from dotbar_kicad.blocks.taps import TapRequest, tap_strings
 from dotbar_kicad.design.meter import Measurement, Trial
 from dotbar_kicad.design.needs import Needs
 from dotbar_kicad.design.netlist import GROUND
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.comparators import LM393
 from dotbar_kicad.plugs.options.alarm import AlarmPlug, alarm_of, alarm_point, alarm_step
 from dotbar_kicad.plugs.traits import Conflict, Named, Trait
@@ -52,7 +53,7 @@ class Flasher(AlarmPlug):
         channel.block.note(f"The display flashes {alarm_point(plan.recipe, plan.scale).when(plan.scale)}.")
 
 
-@dataclass(frozen=True)
+@frozen
 class FlasherValues:
     timing: Timing
     hold_ohms: float

@@ -1,7 +1,6 @@
 """Hysteresis for a bar: each LED that lights lifts the signal a little, so it must fall further to go out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from dotbar_kicad.blocks.draft import Block, Feedback
 from dotbar_kicad.blocks.places import At, Places, Run
@@ -12,6 +11,7 @@ from dotbar_kicad.design.meter import Measurement, Trial
 from dotbar_kicad.design.needs import Needs
 from dotbar_kicad.design.plan import Scale, Volts
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import semiconductors
 from dotbar_kicad.parts.opamps import OpAmpRequirements
 from dotbar_kicad.plugs.plug import OptionPlug
@@ -89,7 +89,7 @@ class Hysteresis(OptionPlug):
         _prove(channel, HYSTERESIS.of(channel.block.plan.recipe) or 0.0)
 
 
-@dataclass(frozen=True)
+@frozen
 class HysteresisValues:
     series: Resistance
     upper: Resistance

@@ -1,13 +1,12 @@
 """An electret microphone's bias."""
 
-from dataclasses import dataclass
-
 from dotbar_kicad.blocks.places import At, Places, Run
 from dotbar_kicad.blocks.signal import Signal
 from dotbar_kicad.blocks.stock import Stock
 from dotbar_kicad.design.meter import Measurement, Trial
 from dotbar_kicad.design.netlist import GROUND
 from dotbar_kicad.design.plan import Volts
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives
 from dotbar_kicad.plugs.plug import OptionPlug
 from dotbar_kicad.plugs.traits import Conflict, Named, Trait
@@ -58,7 +57,7 @@ class Microphone(OptionPlug):
         return signal.past(block)
 
 
-@dataclass(frozen=True)
+@frozen
 class Bias:
     feed: float
     limit: float | None  # to ground, where the supply is more than a capsule stands

@@ -1,7 +1,7 @@
 """Logic, opto-coupler and relay outputs that are on from a level upward, or under it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 from dotbar_kicad.blocks.comparator import Trip, tap_request
@@ -17,6 +17,7 @@ from dotbar_kicad.design.needs import Needs
 from dotbar_kicad.design.plan import Volts
 from dotbar_kicad.design.spec import Spec
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.comparators import LM393
 from dotbar_kicad.plugs.plug import OptionPlug
 from dotbar_kicad.plugs.traits import Trait
@@ -34,7 +35,7 @@ _ACTS = {"logic": "is high", "opto": "conducts", "relay": "has its relay pulled 
 _FILTERS = {"next": At(0, 16)}
 
 
-@dataclass(frozen=True)
+@frozen
 class Output:
     at: Level | None = None
     type: Literal["logic", "opto", "relay"] = "logic"

@@ -1,6 +1,6 @@
 """A knob before the detector, for a source of unknown level. The scale is true in the middle of its range."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.detectors.duty import Duty
 from dotbar_kicad.blocks.detectors.front import coupled, input_watts
@@ -11,6 +11,7 @@ from dotbar_kicad.blocks.stock import Stock, parallel
 from dotbar_kicad.design.meter import Measurement, Trial
 from dotbar_kicad.design.netlist import GROUND, Mounting
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives
 from dotbar_kicad.plugs.plug import OptionPlug
 from dotbar_kicad.recipe import values
@@ -86,7 +87,7 @@ class Sensitivity(OptionPlug):
                 block.trial(replace(trial, settings={block.name(_LEG): setting}))
 
 
-@dataclass(frozen=True)
+@frozen
 class Knob:
     upper: float  # zero for none
     lower: float

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 from dotbar_kicad.blocks.mixer import with_resistance
@@ -14,6 +13,7 @@ from dotbar_kicad.blocks.stock import Stock
 from dotbar_kicad.design.meter import Measurement, Trial
 from dotbar_kicad.design.needs import Needs
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import passives
 from dotbar_kicad.parts.preferred import nearest
 from dotbar_kicad.plugs.plug import OptionPlug
@@ -48,7 +48,7 @@ class Smooth(OptionPlug):
         _prove(channel)
 
 
-@dataclass(frozen=True)
+@frozen
 class Injection:
     ohms: float
     farads: float

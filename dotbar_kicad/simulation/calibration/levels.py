@@ -1,13 +1,13 @@
 """How to put a level on an input: with a pot and a multimeter, or with a generator."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from dotbar_kicad.design.meter import Channel, Meter
 from dotbar_kicad.design.multimeter import BATTERY_HIGH, BATTERY_LOW, LEAST_VOLTS, displayed
 from dotbar_kicad.design.packs import SAFE_VOLTS, pack_volts
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Terminal
 from dotbar_kicad.parts.preferred import at_least, at_most
 from dotbar_kicad.simulation.bench import SOURCE, Bench
@@ -23,7 +23,7 @@ _RESISTOR_WATTS = 0.2
 _BURDEN = 0.2  # volts that the multimeter drops on a current range
 
 
-@dataclass(frozen=True)
+@frozen
 class Setting:
     """A level from a pot."""
 
@@ -32,7 +32,7 @@ class Setting:
     short: str
 
 
-@dataclass(frozen=True)
+@frozen
 class Load:
     """What an input takes at one level; RMS for a sine."""
 
@@ -40,7 +40,7 @@ class Load:
     amps: float
 
 
-@dataclass(frozen=True)
+@frozen
 class _Feed:
     """What a pot hangs from. Its volts are magnitudes."""
 

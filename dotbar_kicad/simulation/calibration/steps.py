@@ -1,13 +1,13 @@
 """The steps of calibration: with a multimeter alone, and the finer ones for a generator."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from dotbar_kicad.design.meter import Adjustment, Channel, Meter
 from dotbar_kicad.design.multimeter import ACCURACY, displayed, pot_makes
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.chips import CHIPS
 from dotbar_kicad.parts.devices import Driver
 from dotbar_kicad.simulation.bench import Bench
@@ -27,7 +27,7 @@ from dotbar_kicad.units import quantity
 _NOTICED = 0.25  # of a step
 
 
-@dataclass(frozen=True)
+@frozen
 class _Task:
     """A level to apply, and what to do or see there."""
 

@@ -1,11 +1,11 @@
 """A limit on some figure of a part, and the checks that a list of them makes."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
 from dotbar_kicad.design.meter import Check
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.simulation.checks.display import verdict, worst_at
 from dotbar_kicad.simulation.engine.dual import Array
 from dotbar_kicad.units import quantity
@@ -14,7 +14,7 @@ _SLACK = 1e-3  # a part may be run at its limit exactly, and the solver's leads 
 _MAX_NAMED = 3
 
 
-@dataclass(frozen=True)
+@frozen
 class Limit:
     check: str
     what: str  # such as `The junction of U1`
@@ -25,7 +25,7 @@ class Limit:
     harms: bool = True  # passing it does damage, and not only a wrong reading
 
 
-@dataclass(frozen=True)
+@frozen
 class Finding:
     limit: Limit
     value: float

@@ -1,12 +1,12 @@
 """The builds that are hardest on the parts, and what happens with the trimmers at their stops."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from dotbar_kicad.design.meter import Check
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Trimmer
 from dotbar_kicad.simulation.bench import Bench
 from dotbar_kicad.simulation.checks.drivers import mode_limits
@@ -21,7 +21,7 @@ from dotbar_kicad.simulation.targets import Targets
 from dotbar_kicad.simulation.tolerances.spreads import Variation
 
 
-@dataclass(frozen=True)
+@frozen
 class Stress:
     words: str
     supply: int  # the end of its range

@@ -1,12 +1,13 @@
 """Newton's method on the nodal equations."""
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from itertools import product
 
 import numpy as np
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.simulation.engine.dual import Array, Dual, Index, Mask
 from dotbar_kicad.simulation.engine.element import Builds, Element, Flow, Key, Memory, Model, pick, weight_key
 from dotbar_kicad.simulation.engine.models import op_amp, op_amp_inputs
@@ -17,7 +18,7 @@ FINE, COARSE = 1e-4, 3e-3  # volts in the last step. They leave at most 0.2 µV 
 _BATCH_ENTRIES = 250_000  # columns are solved in batches whose arrays stay about this size
 
 
-@dataclass(frozen=True)
+@frozen
 class _Attempt:
     iterations: int
     stride: float  # the longest step, in volts
@@ -29,7 +30,7 @@ class _Attempt:
 _ATTEMPTS = (_Attempt(30, np.inf, 2), _Attempt(60, np.inf, 5), _Attempt(150, 0.5, 3))
 
 
-@dataclass(frozen=True)
+@frozen
 class _Group:
     """The elements of one model, which are worked out together."""
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.simulation.engine.dual import Array, Dual, Index, Mask
 
 Key = tuple[str, str]  # a role, and the name of one of its values
@@ -25,7 +26,7 @@ class Memory:
 Model = Callable[[Volts, Values, Memory], list[Flow]]
 
 
-@dataclass(frozen=True)
+@frozen
 class Element:
     model: Model
     role: str

@@ -5,11 +5,11 @@ system at once, so that even a twenty-chip meter takes only a few dozen array op
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.simulation.engine.dual import Array, Index
 
 _WIDE = 10_000  # entries, from which it is quicker to add whole rows
@@ -57,7 +57,7 @@ def _in_order(targets: Index, count: int) -> RowSums:
     return RowSums(np.arange(len(targets)), targets, count)
 
 
-@dataclass(frozen=True)
+@frozen
 class _Round:
     """All but `pivots`, `into`, `owners` and `columns` are places in the table of entries."""
 

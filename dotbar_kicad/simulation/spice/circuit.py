@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from dotbar_kicad.design.meter import Feed, Meter, Step
 from dotbar_kicad.design.netlist import GROUND, Component, Netlist
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Capacitor, Comparator, Device, Driver, OpAmp, Timer
 from dotbar_kicad.simulation.engine.parts import units_of
 from dotbar_kicad.simulation.feedback import OSCILLATOR_GAIN, reached, triggers
@@ -15,7 +16,7 @@ from dotbar_kicad.simulation.results import Reading
 from dotbar_kicad.simulation.spice.models import Model, is_simulated, model_names, model_of, number
 
 
-@dataclass(frozen=True)
+@frozen
 class Element:
     """A component, or one unit of an op-amp or a comparator."""
 

@@ -5,8 +5,8 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.simulation.results import Curve
 from dotbar_kicad.simulation.spice.models import ANALOG, DRIVERS, PROJECT
 
@@ -21,7 +21,7 @@ class RunFailed(Exception):
     """ngspice gave no result that can be trusted."""
 
 
-@dataclass(frozen=True)
+@frozen
 class Deck:
     name: str  # of its file, without .cir
     purpose: str
@@ -94,7 +94,7 @@ class Printed:
         return self.numbers(name)[0]
 
 
-@dataclass(frozen=True)
+@frozen
 class Verdict:
     passed: bool
     detail: str
@@ -102,7 +102,7 @@ class Verdict:
     caution: bool = False  # it passed, but with something that the user should know
 
 
-@dataclass(frozen=True)
+@frozen
 class Experiment:
     check: str  # the name of the Check that it gives
     decks: tuple[Deck, ...]  # experiments may share one; it runs once

@@ -1,10 +1,11 @@
 """Picks out what decides a detector's output, so that the time domain need not carry the display."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.design.meter import Channel
 from dotbar_kicad.design.netlist import GROUND
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.chips import SIGNAL_BIAS
 from dotbar_kicad.parts.devices import Capacitor, Comparator, Device, Diode, Driver, Led, Mosfet, OpAmp, Transistor
 from dotbar_kicad.simulation.engine.periodic import HOLDING_FARADS
@@ -23,7 +24,7 @@ _IDEAL = {
 }  # as the built-in simulation takes a nominal op-amp to be
 
 
-@dataclass(frozen=True)
+@frozen
 class FrontEnd:
     circuit: Circuit
     channels: tuple[Channel, ...]  # all that are built alike; the first is simulated

@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import singledispatch
 
 from dotbar_kicad.design.netlist import Component, Netlist
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import devices
 from dotbar_kicad.parts.pinouts import PINOUTS
 
@@ -17,7 +18,7 @@ def number(value: float) -> str:
     return f"{value + 0.0:.7g}"
 
 
-@dataclass(frozen=True)
+@frozen
 class Model:
     letter: str  # SPICE's, for the kind of element
     terminals: tuple[str, ...]  # in SPICE's order

@@ -8,10 +8,10 @@ import tempfile
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
-from dataclasses import dataclass
 from pathlib import Path
 
 from dotbar_kicad import tools
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.simulation.spice.deck import FINISHED, Printed, RunFailed
 
 TIME_LIMIT = 120.0  # seconds for one deck
@@ -51,7 +51,7 @@ def run_decks(
     return {name: run.result() for name, run in runs.items()}
 
 
-@dataclass(frozen=True)
+@frozen
 class _Run:
     output: str
     troubles: Counter[str]  # lines, in the order said

@@ -1,12 +1,12 @@
 """Everything that differs from one build to the next."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from dotbar_kicad.design.meter import Meter
 from dotbar_kicad.design.netlist import Component, Netlist
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import chips, devices
 from dotbar_kicad.parts.chips import Spread
 from dotbar_kicad.parts.timers import ONE_SHOT_TOLERANCE
@@ -18,7 +18,7 @@ from dotbar_kicad.simulation.engine.parts import units_of
 from dotbar_kicad.simulation.one_shot import one_shots
 
 
-@dataclass(frozen=True)
+@frozen
 class Variation:
     key: Key
     spread: Spread

@@ -1,11 +1,11 @@
 """One channel over its spreads: each spread alone, the worst corners that those point to, and random builds."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.simulation.engine.dual import Array, Index, Mask
 from dotbar_kicad.simulation.engine.element import Builds, Key, pick
 from dotbar_kicad.simulation.tolerances.batch import Batch
@@ -17,7 +17,7 @@ _SEED = 3914
 _IDLE = 1e-3  # a spread with less than this share of an error has no clear worse side
 
 
-@dataclass(frozen=True)
+@frozen
 class Corner:
     """A build that takes one LED's threshold as far as it goes, in plain values."""
 
@@ -28,7 +28,7 @@ class Corner:
     values: Mapping[Key, float]  # by role and name; the calibrated `setting` of each trimmer is among them
 
 
-@dataclass(frozen=True)
+@frozen
 class Study:
     """Bands have a row of lows and a row of highs, with a column for each step."""
 
@@ -42,7 +42,7 @@ class Study:
     corners: Builds  # the lows' builds, then the highs'
 
 
-@dataclass(frozen=True)
+@frozen
 class Sample:
     """Thresholds by step and build."""
 

@@ -1,9 +1,9 @@
 """What one of these checks found."""
 
-from dataclasses import dataclass
+from dotbar_kicad.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Assessment:
     name: str
     detail: str

@@ -1,13 +1,13 @@
 """Can hum on the input carry an output's comparator across its hysteresis, and so make it chatter?"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from dotbar_kicad.design import world
 from dotbar_kicad.design.meter import Meter
 from dotbar_kicad.design.netlist import GROUND
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.devices import Comparator, Driver, OpAmp, Terminal, Timer
 from dotbar_kicad.simulation.bench import Bench
 from dotbar_kicad.simulation.engine.parts import net_at, unit_name
@@ -18,7 +18,7 @@ from dotbar_kicad.simulation.targets import Targets
 from dotbar_kicad.simulation.world.assessment import Assessment
 
 
-@dataclass(frozen=True)
+@frozen
 class Switching:
     """An output's comparator, on the lowest supply, where its hysteresis is least."""
 

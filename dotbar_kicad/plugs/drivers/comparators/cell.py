@@ -5,13 +5,14 @@ output takes the feed away.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum, auto
 
 from dotbar_kicad.blocks.comparator import BASE_VOLTS, FORCED_GAIN
 from dotbar_kicad.blocks.stock import Stock
 from dotbar_kicad.design.plan import Brief, Volts
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import semiconductors
 from dotbar_kicad.parts.comparators import LM393
 from dotbar_kicad.parts.devices import THERMAL_VOLTAGE, Led, Transistor
@@ -42,7 +43,7 @@ class Feed(Enum):
     SWITCHED = auto()  # the same, which a diode can hold on for a bar
 
 
-@dataclass(frozen=True)
+@frozen
 class Cell:
     sink: Sink
     feed: Feed

@@ -1,7 +1,7 @@
 """One channel, from its signal to its LEDs."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 from dotbar_kicad.blocks.draft import Block
@@ -9,6 +9,7 @@ from dotbar_kicad.blocks.places import At, Run
 from dotbar_kicad.blocks.signal import Signal
 from dotbar_kicad.design.meter import Channel, Step
 from dotbar_kicad.design.plan import Plan, Volts
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.plugs.drivers.comparators import power
 from dotbar_kicad.plugs.drivers.comparators.bar_select import bar_net, mode_switch
 from dotbar_kicad.plugs.drivers.comparators.cell import Cell, Feed, Sink
@@ -40,7 +41,7 @@ _FEEDS = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class _Display:
     """What all of a channel's ladders share."""
 

@@ -1,17 +1,17 @@
 """Which sheet and panel each row is drawn on. As everywhere, that follows from counts and options alone."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from dotbar_kicad.blocks import layout
 from dotbar_kicad.design.plan import Plan
+from dotbar_kicad.frozen import frozen
 
 SHEET_LEDS = 12  # which fill three quads
 COLUMN_LEDS = 6
 FRONT_LEDS = 4  # so few are drawn beside their input
 
 
-@dataclass(frozen=True)
+@frozen
 class Column:
     sheet: str
     steps: Sequence[int]

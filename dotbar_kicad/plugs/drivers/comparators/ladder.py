@@ -5,13 +5,14 @@ outputs do, so the legs allow for them. Each leg then makes up for the rounding 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dotbar_kicad.blocks.stock import Resistance, Stock
 from dotbar_kicad.design.plan import Volts
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.comparators import LM393
 from dotbar_kicad.parts.preferred import between, coarse
 
@@ -27,7 +28,7 @@ _LEAST_FEEDBACKS = (100e3, 470e3, 1e6, 2.2e6, 4.7e6, MOST_FEEDBACK)
 Array = NDArray[np.float64]
 
 
-@dataclass(frozen=True)
+@frozen
 class Swing:
     """Of the net that gives a tap its hysteresis. Volts are from the signal common."""
 
@@ -37,7 +38,7 @@ class Swing:
     through_led: bool  # its LED carries the hysteresis current while it is off
 
 
-@dataclass(frozen=True)
+@frozen
 class Rung:
     volts: float
     gap: float  # to its nearer neighbour
@@ -46,14 +47,14 @@ class Rung:
     rail: Volts  # by how much the LEDs' rail may differ, when it trips, from that which the swings are for
 
 
-@dataclass(frozen=True)
+@frozen
 class Feedback:
     band: float  # volts
     ohms: float
     series: float = 0.0  # from the tap, where that alone is too stiff to be moved
 
 
-@dataclass(frozen=True)
+@frozen
 class Ladder:
     legs: tuple[Resistance, ...]  # from the common up; there is none over a tap at the very top
     feedbacks: tuple[Feedback, ...]

@@ -1,13 +1,13 @@
 """What lights one lamp: its comparator pulls down a MOSFET's gate. For a dot, the next one has a PNP pull it up."""
 
 import math
-from dataclasses import dataclass
 
 from dotbar_kicad.blocks.draft import Block
 from dotbar_kicad.blocks.lamps import switched_lamp
 from dotbar_kicad.blocks.places import At, Places
 from dotbar_kicad.design.plan import Brief, Volts
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import semiconductors
 from dotbar_kicad.plugs.drivers.comparators.cell import Cell, Feed, Sink
 
@@ -23,7 +23,7 @@ _DOT: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class LampCell(Cell):
     """Its `amps` are what its output sinks besides its pull-up's, and its LED stands for nothing."""
 

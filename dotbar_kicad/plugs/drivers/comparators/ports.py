@@ -1,15 +1,16 @@
 """A channel of comparators, as options see it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 from dotbar_kicad.blocks.ports import ChannelPorts, Dimmer
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.plugs.drivers.comparators.bar_select import bar_from
 from dotbar_kicad.plugs.drivers.comparators.dimmer import dimmer
 
 
-@dataclass(frozen=True)
+@frozen
 class ComparatorPorts(ChannelPorts):
     outputs: Sequence[str]  # each is low from its LED's level up
     rail: str  # of the LEDs

@@ -1,12 +1,11 @@
 """One row of the drawing: a leg of the ladder, a comparator, and its LED. The comparator's output is on y = 0."""
 
-from dataclasses import dataclass
-
 from dotbar_kicad.blocks.draft import Block
 from dotbar_kicad.blocks.leds import led_part
 from dotbar_kicad.blocks.places import At, Places, Run
 from dotbar_kicad.design.netlist import GROUND, HEAVY
 from dotbar_kicad.design.plan import Volts
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import semiconductors
 from dotbar_kicad.plugs.drivers.comparators.cell import Cell, Feed, Sink, size_ballast, size_base_feed
 from dotbar_kicad.plugs.drivers.comparators.ladder import Feedback
@@ -15,7 +14,7 @@ from dotbar_kicad.plugs.drivers.comparators.lamp_cell import LampCell, lamp_of
 SIGNAL_X, LADDER_X = 2, 5
 
 
-@dataclass(frozen=True)
+@frozen
 class RowNets:
     signal: str
     tap: str
@@ -25,7 +24,7 @@ class RowNets:
     bar: str  # high for a bar, where a dot can be made one
 
 
-@dataclass(frozen=True)
+@frozen
 class Shape:
     """What the rows of one meter share."""
 

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 from dotbar_kicad.design.needs import Needs
 from dotbar_kicad.design.plan import Scale, Stage, WiredMark
 from dotbar_kicad.design.spec import Spec
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.chips import CHIPS, LOG_STEPS, SIGNAL_BIAS, VU_STEPS, Chip
 from dotbar_kicad.recipe.model import Recipe
 from dotbar_kicad.units import from_db, to_db
@@ -19,7 +20,7 @@ OUTPUTS = 10
 _STEPS = {"LM3915": LOG_STEPS, "LM3916": [step - VU_STEPS[-1] for step in VU_STEPS]}  # in dB under full scale
 
 
-@dataclass(frozen=True)
+@frozen
 class _Share:
     """One driver's part of a dB scale."""
 

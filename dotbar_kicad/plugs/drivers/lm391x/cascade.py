@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks import amplifiers
 from dotbar_kicad.blocks.conditioning import LOOSE, scaled
@@ -24,6 +24,7 @@ from dotbar_kicad.design.meter import Adjustment
 from dotbar_kicad.design.netlist import Mounting
 from dotbar_kicad.design.plan import Brief, SourceVolts
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import chips, passives
 from dotbar_kicad.parts.opamps import OpAmpRequirements, catalogue
 from dotbar_kicad.units import quantity, ratio
@@ -50,7 +51,7 @@ _NULL: Places = {
 }
 
 
-@dataclass(frozen=True)
+@frozen
 class Null:
     pull: Resistance  # from the ladder's top to the amplifier's − input
     series: Resistance

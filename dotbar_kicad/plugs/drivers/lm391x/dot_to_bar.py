@@ -1,6 +1,6 @@
 """A comparator that turns a driver's dot into a bar, by its pin 9."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.comparator import BASE_VOLTS, FORCED_GAIN, SATURATED, Trip, tap_request
 from dotbar_kicad.blocks.comparator_input import clamped, goes_negative, is_passive
@@ -14,6 +14,7 @@ from dotbar_kicad.design.levels import TripPoint
 from dotbar_kicad.design.meter import Measurement
 from dotbar_kicad.design.netlist import GROUND, HEAVY
 from dotbar_kicad.design.plan import Volts
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import semiconductors
 
 MODE_OHMS, MODE_DROP = 120.0, 0.3
@@ -34,7 +35,7 @@ _GATED: Places = {"mosfet": At(0, 0), "pull": At(3, -7)}
 _AT_DRIVER: Places = {"mode": At(43, -1)}
 
 
-@dataclass(frozen=True)
+@frozen
 class DotSwitch:
     """An NPN that draws a current from the mode pin until the comparator takes its base current away."""
 

@@ -1,7 +1,7 @@
 """Drives the ladders of one channel, in the way that the plan chose."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 from dotbar_kicad.blocks import layout
@@ -13,6 +13,7 @@ from dotbar_kicad.blocks.stock import Resistance, Stock, parallel
 from dotbar_kicad.blocks.trimming import top_trim
 from dotbar_kicad.design.plan import TAP_OHMS, Plan, Volts
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.chips import ADJUST_CURRENT, CHIPS, LOAD_RULE, OTHER_OFFSET, REFERENCE
 from dotbar_kicad.plugs.drivers.lm391x.ladder_supply import ladder_supply
 from dotbar_kicad.plugs.drivers.lm391x.own_reference import size_foot
@@ -44,7 +45,7 @@ def _taps_places(plan: Plan) -> Places:
     }
 
 
-@dataclass(frozen=True)
+@frozen
 class String:
     """Equal low resistors across the ladders, and one beneath them if the scale is expanded."""
 

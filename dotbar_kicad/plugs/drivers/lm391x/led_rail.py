@@ -1,6 +1,5 @@
 """The simplest LED rail that lights every LED and keeps every driver cool."""
 
-from dataclasses import dataclass
 from statistics import fmean
 
 from dotbar_kicad.blocks.led_supply import BLEED_AMPS
@@ -8,6 +7,7 @@ from dotbar_kicad.blocks.regulator import DROPPER_TOLERANCE, Duty, adjustable_ou
 from dotbar_kicad.design.plan import Brief, Drive, LedRail, RailKind, RailSource, Regulation, Scale, Volts
 from dotbar_kicad.design.rails import own_supply
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import chips, semiconductors
 from dotbar_kicad.parts.passives import MAX_RESISTOR_WATTS
 from dotbar_kicad.parts.preferred import at_most, between
@@ -21,7 +21,7 @@ BALLAST_VOLTS = 2.4  # across a resistor that sets an LED's current, so that the
 SHUNT_AMPS = 1e-3  # through the resistors across LEDs
 
 
-@dataclass(frozen=True)
+@frozen
 class _Demand:
     """What one driver's LEDs ask of their rail, at worst."""
 

@@ -1,6 +1,6 @@
 """The ladders of a linear meter: between what voltages they run, and which ends are trimmed."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from dotbar_kicad.blocks.detectors.duty import detected_volts
 from dotbar_kicad.blocks.shunt_reference import reference_volts
@@ -8,6 +8,7 @@ from dotbar_kicad.design import world
 from dotbar_kicad.design.meter import Caution
 from dotbar_kicad.design.plan import LADDER_SHARE, Brief, Ladders, SourceVolts, Volts
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts import chips
 from dotbar_kicad.plugs.drivers.lm391x import headroom
 from dotbar_kicad.plugs.drivers.lm391x.trimming import untrimmed_steps
@@ -24,7 +25,7 @@ ROUNDED = 1.02  # a gain that is made of real values may be this much short
 _LADDER = chips.CHIPS["LM3914"].ladder
 
 
-@dataclass(frozen=True)
+@frozen
 class _Room:
     """What bounds the window that all the ladders make together."""
 

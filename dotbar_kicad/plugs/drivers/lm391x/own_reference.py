@@ -1,12 +1,13 @@
 """Sizes the network that makes a driver's own reference its ladder's supply, and so sets its LED current too."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Literal
 
 from dotbar_kicad.blocks.stock import Resistance, Stock, parallel
 from dotbar_kicad.blocks.trimming import top_trim
 from dotbar_kicad.design.plan import LADDER_SHARE, Brief, Ladders, Rounding, Volts
 from dotbar_kicad.errors import Infeasible
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.chips import ADJUST_CURRENT, CHIPS, REFERENCE, Spread
 from dotbar_kicad.plugs.drivers.lm391x.trimming import foot_trim
 from dotbar_kicad.units import quantity
@@ -15,7 +16,7 @@ _LEAST_SPARE = 0.05  # of the load, that is not the ladder's
 _LEAST_DROP = 0.01  # volts across a trimmed resistor, so that it keeps a value
 
 
-@dataclass(frozen=True)
+@frozen
 class Load:
     """What a reference is to feed in all."""
 
@@ -32,7 +33,7 @@ class Load:
         return stock.within(*self.ohms(volts, amps))
 
 
-@dataclass(frozen=True)
+@frozen
 class Pedestal:
     """Lifts a ladder's foot."""
 
@@ -40,7 +41,7 @@ class Pedestal:
     lower: Resistance
 
 
-@dataclass(frozen=True)
+@frozen
 class OwnReference:
     # bare: pin 7 is the top. raised: pin 8 stands on `lower`. lowered: the top is a divider's tap.
     form: Literal["bare", "raised", "lowered"]

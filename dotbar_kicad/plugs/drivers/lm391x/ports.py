@@ -1,17 +1,18 @@
 """A channel of LM391x drivers, as options see it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Self
 
 from dotbar_kicad.blocks.draft import Block
 from dotbar_kicad.blocks.ports import ChannelPorts, Dimmer
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.plugs.drivers.lm391x.dimmer import dimmer
 from dotbar_kicad.plugs.drivers.lm391x.dot_to_bar import dot_to_bar, dot_while_high
 from dotbar_kicad.plugs.drivers.lm391x.reference_pins import ReferencePins
 
 
-@dataclass(frozen=True)
+@frozen
 class Lm391xPorts(ChannelPorts):
     drivers: Sequence[Block]
     references: Sequence[ReferencePins]

@@ -1,12 +1,11 @@
 """What a driver's reference and ladder are joined to."""
 
-from dataclasses import dataclass
-
 from dotbar_kicad.blocks.signal import SummingNode
+from dotbar_kicad.frozen import frozen
 from dotbar_kicad.parts.chips import REFERENCE
 
 
-@dataclass(frozen=True)
+@frozen
 class ReferencePins:
     """The nets on a driver's pins 4, 6, 7 and 8, and the volts on pin 7."""
 

@@ -6,15 +6,13 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from dotbar_kicad.board.floor import EITHER, EVERYWHERE, Area, Floor, Node, Pose, Pull, node_of, point_of
 from dotbar_kicad.board.groups import Group, is_bypass
+from dotbar_kicad.board.heat import gap_from, is_hot
 from dotbar_kicad.board.measures import bypass_gaps
-from dotbar_kicad.board.poses import HOT
 from dotbar_kicad.board.rules import GRID
 from dotbar_kicad.board.sites import Site, is_connector
 from dotbar_kicad.board.weights import AT_PIN, RAIL, SIGNAL, SUMMING
 from dotbar_kicad.design.netlist import Component
-from dotbar_kicad.parts.devices import Driver, ShuntReference
 
-_HEAT_GAP = 3.0  # millimetres, and as much again for each watt
 _NEARBY, _FAR = 22, 70  # steps from its ideal spot within which room is looked for
 _BULKY = 140.0 / GRID**2  # such a part would find no room if it came last
 _SNUG, _TIGHT = 40, 700  # the cost of leaving a gap beside a part: usually, and where the board is nearly too small
@@ -24,38 +22,28 @@ _TO_PLAN, _CHIP_TO_PLAN, _PUSH = 2, 30, 120
 Spot = tuple[Pose, Node]
 
 
-def _has_reference(part: Component) -> bool:
-    """One that sets thresholds. A driver's sets only its LEDs' current unless its ladder is on it."""
-    return isinstance(part.device, ShuntReference) or (
-        isinstance(part.device, Driver) and part.nets.get("REFOUT") == part.nets.get("RHI")
-    )
-
-
-def _is_hot(part: Component) -> bool:
-    return (
-        part.mounting.watts >= HOT and not part.mounting.near and not isinstance(part.device, Driver | ShuntReference)
-    )
-
-
 def distance(one: Node, other: Node) -> int:
     return abs(one[0] - other[0]) + abs(one[1] - other[1])
 
 
 class Packer:
     def __init__(
-        self, floor: Floor, weights: Mapping[str, int], fixed: Sequence[Site], pads: Mapping[str, Sequence[Node]]
+        self,
+        floor: Floor,
+        weights: Mapping[str, int],
+        fixed: Sequence[Site],
+        pads: Mapping[str, Sequence[Node]],
+        references: frozenset[str],
     ) -> None:
         """`pads` are those of the `fixed` parts that others are drawn to, by net."""
-        self.floor, self.weights = floor, weights
+        self.floor, self.weights, self._references = floor, weights, references
         self.spots: dict[Group, Spot] = {}
         self.pads: dict[str, dict[str, list[Node]]] = defaultdict(
             dict, {net: {"": [*each]} for net, each in pads.items()}
         )
         self._fixed = {site.key: site for site in fixed}
         self._placed: dict[str, tuple[Site, Node]] = {site.key: (site, (0, 0)) for site in fixed}
-        self._thermal = {
-            site.key: site.component for site in fixed if site.component and _has_reference(site.component)
-        }
+        self._thermal = {site.key: site.component for site in fixed if site.component and site.key in references}
         self._anchors: Mapping[Group, Node] = {}
         self._snug = _SNUG
 
@@ -186,7 +174,7 @@ class Packer:
                 own[land.net].append((x + pad[0], y + pad[1]))
             for net in part.nets.values():
                 self.pads[net][part.role] = own[net]
-            if _has_reference(part) or _is_hot(part):
+            if part.role in self._references or is_hot(part):
                 self._thermal[part.role] = part
 
     def lift(self, group: Group) -> Spot:
@@ -225,12 +213,12 @@ class Packer:
         return pulls
 
     def _shunned(self, component: Component) -> list[Area]:
-        """A reference drifts with temperature, so hot parts and references keep apart: the more watts, the further."""
-        zones = []
-        for role, other in self._thermal.items() if _has_reference(component) or _is_hot(component) else ():
-            if _has_reference(other) != _has_reference(component):
-                watts, (site, at) = (other if _is_hot(other) else component).mounting.watts, self._placed[role]
-                zone = site.courtyard.turned(0, point_of(at)).grown(_HEAT_GAP * (1 + min(watts, 2)))
+        """Round the hot parts for a reference, and round the references for a hot part."""
+        zones, drifts = [], component.role in self._references
+        for role, other in self._thermal.items() if drifts or is_hot(component) else ():
+            if (role in self._references) != drifts:
+                site, at = self._placed[role]
+                zone = site.courtyard.turned(0, point_of(at)).grown(gap_from(other if drifts else component))
                 zones.append(Area.of(zone, EITHER))
         return zones
 

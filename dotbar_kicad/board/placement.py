@@ -14,6 +14,7 @@ from dotbar_kicad.board.fanout import Lead, span_of
 from dotbar_kicad.board.floor import EITHER, Area, Floor, Node, node_of
 from dotbar_kicad.board.front import Front, draw_displays, draw_front
 from dotbar_kicad.board.groups import Group, groups_of
+from dotbar_kicad.board.heat import references
 from dotbar_kicad.board.holes import mounting_holes
 from dotbar_kicad.board.improving import improve
 from dotbar_kicad.board.measures import LEAST_COVERED, NEAREST_BYPASS, courtyard_area, is_busy
@@ -164,7 +165,7 @@ class _Plan:
         if sum(group.cells * len(group.parts) for group in groups) > free:
             return
         pads, anchors = _fixed_pads(self.meter, front), _anchors(self.meter, front, groups, outline)
-        packer = Packer(floor, weights, [*front.sites, *holes], pads)
+        packer = Packer(floor, weights, [*front.sites, *holes], pads, references(self.meter.netlist))
         if not all(map(packer.has_room, heapq.nlargest(_BULKIEST, groups, lambda each: each.cells))):
             return
         pinned = anchors | {group: pin for group in groups if (pin := packer.pin_of(group))}

@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import combinations, product
 
 from dotbar_kicad.board.floor import BORDER, EITHER, Area, Pose
+from dotbar_kicad.board.heat import HOT
 from dotbar_kicad.board.rules import GRID
 from dotbar_kicad.board.sites import Site, is_connector, lettered, lettered_connector
 from dotbar_kicad.design.netlist import Component
@@ -14,7 +15,6 @@ from dotbar_kicad.kicad.box import Box, Point
 from dotbar_kicad.kicad.footprints import footprint
 from dotbar_kicad.parts.devices import Driver, Led, Mosfet, Resistor, Switch, Trimmer
 
-HOT = 0.25  # watts
 _LIVE = 1.25  # the widest spacing that a pack needs
 _LYING, _REVERSED, _OFF_THE_BACK = 200, 60, 40
 _EDGE_TURNS = {"bottom": 0, "right": 90, "top": 180, "left": 270}

@@ -63,8 +63,9 @@ def fan_out(
     if any(len(links) < len(display.lamps) for links, display in zip(rivers, displays, strict=True)):
         depth = max(depth, _UNPATTERNED_DEPTH)
     driver, port_y = next(iter(row.values())), snap_up(first_lane + depth)
-    labels = (label.box for display in displays for label in display.labels)
-    over = (box for box in labels if any(_in_line(box, site.courtyard) for site in row.values()))
+    boxes = [label.box for display in displays for label in display.labels]
+    boxes += [site.box for display in displays for site in display.sites]
+    over = (box for box in boxes if any(_in_line(box, site.courtyard) for site in row.values()))
     lettering = Box.over((lamps, *over)).bottom
     drop = snap_up(max(port_y + _escape(driver), lettering) + room - driver.courtyard.top)
     leads = tuple(

@@ -136,6 +136,7 @@ def _pair(netlist: Netlist, displays: list[Display], room: float, width: float) 
 
 def _strips(netlist: Netlist, displays: list[Display], room: float) -> Front:
     """Evenly spaced, each just deep enough for its drivers and their bypass capacitors."""
+    displays = [display.without(references=True) for display in displays]  # longer ones would make strips unlike
     drivers = fan_out(netlist, displays[:1], [FRONT], room).drivers
     roles = {site.key for site in drivers}
     bypasses = [part for part in netlist.components if part.mounting.near and part.mounting.near[0] in roles]

@@ -13,6 +13,7 @@ from dotbar_kicad.board.weights import RAIL, SIGNAL, SUMMING
 _EVICTED = 2
 _CLOSE_ENOUGH = 9 * SIGNAL  # a part whose signal tracks weigh no more than this is left alone
 _LONG_NODE = 36  # steps of a summing node, at which its op-amp is tried the other ways round
+_EXCESS = 3 * SUMMING  # more for each step past that, so that no node pays for the shortness of others
 _MOST_TRIES = 70  # in each round, the parts with the longest tracks
 
 
@@ -30,6 +31,7 @@ def improve(packer: Packer, rounds: int) -> None:
                     _EVICTED + number, movable, key=lambda each: distance(packer.centre(each), target)
                 )
                 gained |= _try(packer, [group, *sorted(evicted, key=packer.precedence)], target)
+        gained |= any([_gather(packer, chip, small, number) for chip in list(packer.spots) if chip.is_chip])
         if not gained:
             return
 
@@ -47,11 +49,27 @@ def _turn(packer: Packer, chip: Group, small: Sequence[Group]) -> None:
         _try(packer, [chip, *chip.followers, *tied, *sorted(others, key=packer.precedence)], near, [pose])
 
 
-def _try(packer: Packer, groups: Sequence[Group], target: Node, poses: Sequence[Pose] = ()) -> bool:
-    """The first goes near the target, in one of those poses if any are given."""
+def _gather(packer: Packer, chip: Group, small: Sequence[Group], more: int) -> bool:
+    """The parts on a summing node that is still long go to its pin together: alone, each would stay by the others."""
+    gained, loose = False, [each for each in small if not each.first.mounting.near]
+    for net in dict.fromkeys(chip.first.nets.values()):
+        if packer.weights[net] != SUMMING or _length(packer, net) < _LONG_NODE:
+            continue
+        pin = packer.pads[net][chip.first.role][0]
+        nearest = sorted(loose, key=lambda each: distance(packer.centre(each), pin))
+        tied = [each for each in nearest if net in each.first.nets.values()]
+        others = [each for each in nearest if each not in tied][: len(tied) + more]
+        if tied:
+            gained |= _try(packer, [*tied, *sorted(others, key=packer.precedence)], pin, drawn=len(tied))
+    return gained
+
+
+def _try(packer: Packer, groups: Sequence[Group], target: Node, poses: Sequence[Pose] = (), drawn: int = 1) -> bool:
+    """The first goes near the target, in one of those poses if any are given; or the first `drawn` do."""
     before, centres = _cost(packer, groups), {group: packer.centre(group) for group in groups}
     old = {group: packer.lift(group) for group in groups}
-    for group in groups[1:] if poses else ():
+    centres |= dict.fromkeys(groups[:drawn], target)
+    for group in groups[1:] if poses else groups[1:drawn]:
         packer.expect(group, target)
     placed = packer.place(groups[0], target, poses=poses) and all(
         packer.place(each, centres[each]) for each in groups[1:]
@@ -86,7 +104,9 @@ def _cost(packer: Packer, groups: Iterable[Group]) -> int:
             pad = pose.centre if pull.pad is None else pose.pads[0][pull.pad]
             cost += pull.weight * min(distance((x + pad[0], y + pad[1]), node) for node in pull.nodes)
         nets |= {net for net in group.first.nets.values() if packer.weights[net] > RAIL}
-    return cost + sum(packer.weights[net] * _length(packer, net) for net in nets)
+    lengths = {net: _length(packer, net) for net in nets}
+    excess = sum(max(length - _LONG_NODE, 0) for net, length in lengths.items() if packer.weights[net] == SUMMING)
+    return cost + sum(packer.weights[net] * length for net, length in lengths.items()) + _EXCESS * excess
 
 
 def _length(packer: Packer, net: str) -> int:

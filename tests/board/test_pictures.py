@@ -21,9 +21,10 @@ def cuts(meter, layout):
 def test_the_front_has_the_lettering_and_the_back_is_mirrored(built):
     meter, layout = built(title="'<script>&</script>'")
     front, back = (ElementTree.fromstring(board_svg(layout, side)) for side in ("front", "back"))
-    assert {meter.title, "U1", *(step.label for step in meter.channels[0].steps)} <= set(texts(front))
-    assert front.find(f".//{SVG}script") is None
-    assert texts(back) == []
+    assert {"U1", *(step.label for step in meter.channels[0].steps)} <= set(texts(front))
+    assert [*texts(front), *texts(back)].count(meter.title) == 1  # on whichever side has room
+    assert set(texts(back)) <= {meter.title}
+    assert front.find(f".//{SVG}script") is None and back.find(f".//{SVG}script") is None
     assert back.find(f"{SVG}g").get("transform").startswith("matrix(-1 0 0 1")
 
 

@@ -3,10 +3,12 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
+import reference
 import shapely
 
 from dotbar_kicad.board import layout as layout_module
 from dotbar_kicad.board import packing, placement
+from dotbar_kicad.board.heat import references
 from dotbar_kicad.board.layout import lay_out
 from dotbar_kicad.errors import Refusal
 from dotbar_kicad.kicad.box import Box, turn
@@ -163,9 +165,8 @@ def test_a_placement_that_ignores_the_circuit_is_warned_of(solved, monkeypatch):
 
 def test_the_parts_cover_nearly_half_of_a_board_of_the_cheapest_size(built):
     _, layout = built(**VU)
-    outline, boxes = layout.pcb.outline, [courtyard(part) for part in layout.pcb.parts if part.path]
-    assert max(outline.width, outline.height) <= 100
-    assert sum(box.width * box.height for box in boxes) >= 0.45 * outline.width * outline.height
+    assert max(layout.pcb.outline.width, layout.pcb.outline.height) <= 100
+    assert covered(layout) >= 0.45
 
 
 def test_two_channels_are_laid_out_alike(built):
@@ -210,3 +211,57 @@ def test_both_sides_make_a_smaller_board(built):
     one, both = (built(**VU, **keys)[1].pcb for keys in ({}, {"board": "{parts: both}"}))
     assert {part.footprint.back for part in both.parts if part.ref.startswith("R")} == {True, False}
     assert both.outline.width * both.outline.height < one.outline.width * one.outline.height
+
+
+def covered(layout):
+    outline, boxes = layout.pcb.outline, [courtyard(part) for part in layout.pcb.parts if part.path]
+    return sum(box.width * box.height for box in boxes) / (outline.width * outline.height)
+
+
+@pytest.mark.sweep
+def test_parts_cover_much_of_every_busy_bundled_board():
+    meters = {name: reference.meter(name) for name in reference.NAMES}
+    shares = {
+        name: covered(lay_out(meter))
+        for name, meter in meters.items()
+        if len(meter.other_parts) > 20 and meter.recipe.board.shape in ("row", "column")
+    }
+    assert shares.pop("assembled") >= 0.37  # its 0603 parts' tracks and vias take more room than they do
+    assert len(shares) > 30 and {name: share for name, share in shares.items() if share < 0.45} == {}
+
+
+def test_a_long_row_puts_its_figures_under_the_leds_before_it_grows():
+    meter = reference.meter("null-meter")
+    layout = lay_out(meter)
+    y = centres(meter, layout)[0][1]
+    figures = [label for label in layout.pcb.labels if label.text in {step.label for step in meter.channels[0].steps}]
+    assert len(figures) == 20 and all(label.at[1] > y for label in figures)
+    assert covered(layout) >= 0.45
+
+
+def test_small_series_resistors_stand_at_their_leds():
+    meter = reference.meter("assembled")
+    layout = lay_out(meter)
+    for number, step in enumerate(meter.channels[0].steps, 1):
+        led, resistor = placed(layout, step.led), placed(layout, f"ch1/step{number}/ballast")
+        (net,) = {*led.nets.values()} & {*resistor.nets.values()}
+        ends = (pads(part)[pad] for part in (led, resistor) for pad, own in part.nets.items() if own == net)
+        assert math.dist(*ends) < 2.5
+
+
+def test_three_channels_of_comparators_are_laid_out_alike(built):
+    _, layout = built(chip="LM339", channels=3, leds=4, mode="bar")
+    parts = {part.key: part for part in layout.pcb.parts}
+    twins = [(part, parts[key.replace("ch1/", "ch3/")]) for key, part in parts.items() if key.startswith("ch1/")]
+    assert len(twins) > 20
+    assert len({(round(b.at[0] - a.at[0], 3), round(b.at[1] - a.at[1], 3), b.angle - a.angle) for a, b in twins}) == 1
+
+
+@pytest.mark.parametrize(
+    "name, drivers",
+    [("linear-5v", [1]), ("linear-1v", [1]), ("log-60db", [2]), ("stacked-dividers", [3]), ("accurate", [])],
+    ids=["straight", "through a trimmer", "shared", "through an op-amp", "on a shunt reference"],
+)
+def test_a_driver_counts_as_a_reference_only_if_it_feeds_a_ladder(name, drivers):
+    found = references(reference.meter(name).netlist)
+    assert {role for role in found if role.endswith("/ic")} == {f"ch1/driver{number}/ic" for number in drivers}

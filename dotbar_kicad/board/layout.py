@@ -96,7 +96,8 @@ def _routed(meter: Meter, placement: Placement) -> Layout:
     left, top, right, bottom = placement.outline
     on_grid = Box(snap_up(left), snap_up(top), snap_down(right), snap_down(bottom))
     unconnected = [land for site in placement.sites for land in site.lands if not land.net]
-    copper = route(on_grid, plan_runs(meter, placement.sites, placement.displays, placement.leads), unconnected)
+    runs = plan_runs(meter, placement.sites, placement.displays, placement.leads)
+    copper = route(on_grid, runs, unconnected, [label.box for label in placement.lettering])
     exact = shapes(copper, unconnected)
     checks = [
         _routing(copper, exact, names),

@@ -64,6 +64,12 @@ class Placement:
     leads: tuple[Lead, ...]
     title: tuple[Label, ...]
 
+    @property
+    def lettering(self) -> list[Label]:
+        """What the meter's user reads. Designators matter only until it is built."""
+        scales = (label for display in self.displays for label in display.labels)
+        return [*self.title, *scales, *(label for site in self.sites for label in site.legends)]
+
 
 def placements(meter: Meter, room: float) -> Iterator[Placement]:
     """The best first. `room` is extra space round every part, for a board that could not be routed without it.

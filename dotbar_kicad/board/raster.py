@@ -114,6 +114,10 @@ class Raster:
         for _, rows, columns, mask in stamps:
             self._holes[rows, columns] += count * mask[self.gauges.index((VIA, CLEARANCE)), 0]
 
+    def bar_vias_in(self, box: Box) -> None:
+        (left, top), (right, bottom) = (self.node(corner) for corner in (box[:2], box[2:]))
+        self._holes[max(2 * top, 0) : 2 * bottom + 1, max(2 * left, 0) : 2 * right + 1] += 1
+
     def free(self, gauge: Gauge, window: Window) -> NDArray[np.bool_]:
         """By layer, row and column of samples."""
         left, top, right, bottom = window

@@ -60,11 +60,13 @@ class _Job:
         return 0 if fanned else 1 if self.tree.run.sensitive else 2 if self.trunk else 3, length
 
 
-def route(outline: Box, runs: Sequence[Run], unconnected: Sequence[Land]) -> list[Copper]:
-    """If a few runs are left over, it starts again with those."""
+def route(
+    outline: Box, runs: Sequence[Run], unconnected: Sequence[Land], lettering: Sequence[Box] = ()
+) -> list[Copper]:
+    """No via is put in the `lettering`. If a few runs are left over, it starts again with those."""
     early: set[int] = set()
     for _ in range(_PASSES):
-        copper = _routed(outline, runs, unconnected, early)
+        copper = _routed(outline, runs, unconnected, lettering, early)
         left = {number for number, one in enumerate(copper) if not one.complete}
         if left <= early or len(left) > _FEW_LEFT:
             break
@@ -72,11 +74,15 @@ def route(outline: Box, runs: Sequence[Run], unconnected: Sequence[Land]) -> lis
     return copper
 
 
-def _routed(outline: Box, runs: Sequence[Run], unconnected: Sequence[Land], early: set[int]) -> list[Copper]:
+def _routed(
+    outline: Box, runs: Sequence[Run], unconnected: Sequence[Land], lettering: Sequence[Box], early: set[int]
+) -> list[Copper]:
     raster = Raster(outline, ((w, run.gap) for run in runs for w in (BRANCH, VIA, run.width, run.trunk_width) if w))
     trees = [plant(run, raster) for run in runs]
     idle = [raster.pad(land) for land in unconnected]
     raster.lay(idle)
+    for box in lettering:
+        raster.bar_vias_in(box)
     for tree in trees:
         raster.lay(tree.stamps)
         raster.bar_vias([*tree.stamps[: len(tree.run.lands)], *(raster.via(via.at, False) for via in tree.vias)])

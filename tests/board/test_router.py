@@ -43,6 +43,16 @@ def test_tracks_that_must_cross_change_layer():
     assert not clashes(shapes(copper, []))
 
 
+def test_no_via_is_put_in_lettering():
+    runs = [run("a", (1.27, 12.7), (24.13, 12.7)), run("b", (12.7, 1.27), (12.7, 24.13))]
+    first, _ = (via.at for one in route(BOARD, runs, []) for via in one.vias)
+    lettering = Box(*first, *first).grown(1)
+    copper = route(BOARD, runs, [], [lettering])
+    vias = [via.at for one in copper for via in one.vias]
+    assert all(one.complete for one in copper) and len(vias) == 2
+    assert not any(lettering.meets(Box(*at, *at).grown(0.2)) for at in vias)
+
+
 def test_a_track_that_walls_another_in_is_ripped_up():
     """`b` is in a slot too narrow for a via, and the shorter `a` first runs straight across its mouth."""
     walls = [land("", x, 10.16, (0.8, 5.08)) for x in (11.75, 13.65)] + [land("", 12.7, 7.1, (2.7, 0.6))]

@@ -13,6 +13,7 @@ from dotbar_kicad.recipe.model import Board
 CHEAPEST = 100.0  # millimetres each way, up to which the makers charge least
 MARGIN = 1.0  # from a display to the edge
 _FIGURES_TO_EDGE = 0.2
+_PAD_TO_EDGE = 1.8  # two steps of the grid and half the margin, so that a track can end on the pad
 _ASPECT = 1.4
 _FIRST_FILL = 0.94  # of the free floor
 _JUST_COMPACT, _LAST_COMPACT = 1.015, 1.024  # of the compact area
@@ -33,6 +34,9 @@ def least_outline(front: Front) -> Box:
     if not front.displays:
         return Box(-10, 0, 10, _CORNER + 2)
     box = Box.over(front.boxes).grown(MARGIN)
+    ballasts = (lamp.ballast for display in front.displays for lamp in display.lamps if lamp.ballast)
+    tops = (snap(land.at[1]) - _PAD_TO_EDGE for site in ballasts for land in site.lands)
+    box = box._replace(top=round(min((box.top, *tops)), 4))
     if front.in_strips:  # the last is as deep as the others, or its driver's bypasses would not fit
         box = box._replace(bottom=box.top + len(front.displays) * front.offsets[1][1] + 2 * MARGIN)
     return box if front.edge is None else box._replace(top=front.edge)

@@ -249,6 +249,14 @@ def test_small_series_resistors_stand_at_their_leds():
         assert math.dist(*ends) < 2.5
 
 
+def test_a_large_series_resistor_leaves_room_for_its_track_at_the_edge(built):
+    _, layout = built(
+        chip="LM393", leds=9, mode="dot", led_current="20 mA", supply="9 V", passives="1206", ambient="55 C"
+    )
+    assert "2512" in placed(layout, "ch1/step9/ballast").footprint.name
+    assert layout.checks[0].status == "pass"
+
+
 def test_three_channels_of_comparators_are_laid_out_alike(built):
     _, layout = built(chip="LM339", channels=3, leds=4, mode="bar")
     parts = {part.key: part for part in layout.pcb.parts}

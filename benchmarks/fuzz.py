@@ -15,6 +15,7 @@ from functools import partial
 from pathlib import Path
 from runpy import run_path
 
+from dotbar_kicad.board.layout import lay_out
 from dotbar_kicad.errors import RecipeError, Refusal
 from dotbar_kicad.reader.reader import parse_recipe
 from dotbar_kicad.search.candidates import can_be_drafted
@@ -31,17 +32,17 @@ class Outcome:
     detail: str = ""
 
 
-def attempt(text: str, simulator: str, runners_up: int = 0) -> Outcome:
+def attempt(text: str, simulator: str, runners_up: int = 0, board: bool = False) -> Outcome:
     try:
         meter, findings = find_meter(parse_recipe(text), runners_up=runners_up)
-        findings = verify(meter, findings, simulator)
+        checks = (*verify(meter, findings, simulator).checks, *(lay_out(meter).checks if board else ()))
     except RecipeError as error:  # the generator also pairs keys that the reader rejects
         return Outcome("unreadable", str(error))
     except Refusal as refusal:
         return Outcome("refused", str(refusal))
     except Exception:
         return Outcome("crashed", traceback.format_exc(-3))
-    failed = [f"{check.name}: {check.detail}" for check in findings.checks if check.status == "fail"]
+    failed = [f"{check.name}: {check.detail}" for check in checks if check.status == "fail"]
     return Outcome("failed" if failed else "built", "\n".join(failed))
 
 
@@ -59,8 +60,8 @@ def cured(text: str, cure: str) -> str:
     return "".join(f"{key}: {value}\n" for key, value in keys.items())
 
 
-def examine(simulator: str, text: str) -> Outcome:
-    outcome = attempt(text, simulator, 1)  # as `new` does, it also asks whether comparators would do
+def examine(simulator: str, board: bool, text: str) -> Outcome:
+    outcome = attempt(text, simulator, 1, board)  # as `new` does, it also asks whether comparators would do
     if outcome.kind != "refused":
         return outcome
     if not (cures := re.search(r"works: (.*)", outcome.detail)):
@@ -96,6 +97,7 @@ def main() -> int:
     parser.add_argument("--jobs", "-j", type=int, metavar="N", help="default: all cores")
     parser.add_argument("--units", action="store_true", help="take recipes with sensors, bands and the like instead")
     parser.add_argument("--ngspice", action="store_true", help="run the ngspice checks too")
+    parser.add_argument("--boards", action="store_true", help="place and route each board too")
     parser.add_argument("--drafts", action="store_true", help="only draft each circuit, and run no check")
     parser.add_argument("--verbose", "-v", action="store_true", help="print every recipe, and not only the faults")
     arguments = parser.parse_args()
@@ -107,7 +109,8 @@ def main() -> int:
     }
     counts = Counter(dict.fromkeys(("built", "refused", *FAULTS), 0))
     with ProcessPoolExecutor(arguments.jobs) as pool:
-        work = draft if arguments.drafts else partial(examine, "ngspice" if arguments.ngspice else "builtin")
+        simulator = "ngspice" if arguments.ngspice else "builtin"
+        work = draft if arguments.drafts else partial(examine, simulator, arguments.boards)
         outcomes = pool.map(work, texts.values())
         for (seed, text), outcome in zip(texts.items(), outcomes, strict=True):
             counts[outcome.kind] += 1

@@ -13,12 +13,14 @@ from dotbar_kicad.parts.devices import Resistor
 
 
 def with_ballasts(display: Display, meter: Meter) -> Display:
-    """They take the figures' place, and the figures that of the designators. Unchanged unless every LED has one."""
+    """They take the figures' place, and the figures that of the designators. Unchanged unless every LED has one
+    to a common rail: separate tracks would have to go round the whole line."""
     board = meter.recipe.board
     if board.shape not in ("row", "column") or board.parts != "front" or display.edge is not None:
         return display
-    ballasts = [_ballast(lamp, meter.netlist, display.pitch) for lamp in display.lamps]
-    if has_lm391x(meter.netlist) or not all(ballasts):
+    ballasts = [site for lamp in display.lamps if (site := _ballast(lamp, meter.netlist, display.pitch))]
+    feeds = {min(site.lands, key=lambda land: land.at[1]).net for site in ballasts}
+    if has_lm391x(meter.netlist) or len(ballasts) < len(display.lamps) or len(feeds) != 1:
         return display
     slim = display.slimmed()
     return replace(slim, lamps=tuple(replace(lamp, ballast=at) for lamp, at in zip(slim.lamps, ballasts, strict=True)))

@@ -92,7 +92,7 @@ def test_a_later_check_that_no_circuit_passes_is_reported():
 def test_a_cure_is_offered_only_if_it_passes_the_checks(monkeypatch):
     simulate = verdict.simulate
 
-    def only_bars_pass(meter, give_up):
+    def only_bars_pass(meter, **how):
         return simulate(meter) if meter.recipe.mode == "bar" else failing(simulate(meter))
 
     monkeypatch.setattr(verdict, "simulate", only_bars_pass)

@@ -96,21 +96,21 @@ def main() -> int:
     parser.add_argument("--first", type=int, default=0, metavar="SEED", help="default: 0")
     parser.add_argument("--jobs", "-j", type=int, metavar="N", help="default: all cores")
     parser.add_argument("--units", action="store_true", help="take recipes with sensors, bands and the like instead")
+    parser.add_argument("--boxes", action="store_true", help="take recipes with any packages and sides, and --boards")
     parser.add_argument("--ngspice", action="store_true", help="run the ngspice checks too")
     parser.add_argument("--boards", action="store_true", help="place and route each board too")
     parser.add_argument("--drafts", action="store_true", help="only draft each circuit, and run no check")
     parser.add_argument("--verbose", "-v", action="store_true", help="print every recipe, and not only the faults")
     arguments = parser.parse_args()
+    special = "recipe_in_own_units" if arguments.units else "recipe_for_a_box" if arguments.boxes else None
     texts = {
-        seed: generators["recipe_in_own_units"](seed)
-        if arguments.units
-        else generators["random_recipe"](seed, seed % 3, seed % 4 == 3)
+        seed: generators[special](seed) if special else generators["random_recipe"](seed, seed % 3, seed % 4 == 3)
         for seed in range(arguments.first, arguments.first + arguments.count)
     }
     counts = Counter(dict.fromkeys(("built", "refused", *FAULTS), 0))
     with ProcessPoolExecutor(arguments.jobs) as pool:
         simulator = "ngspice" if arguments.ngspice else "builtin"
-        work = draft if arguments.drafts else partial(examine, simulator, arguments.boards)
+        work = draft if arguments.drafts else partial(examine, simulator, arguments.boards or arguments.boxes)
         outcomes = pool.map(work, texts.values())
         for (seed, text), outcome in zip(texts.items(), outcomes, strict=True):
             counts[outcome.kind] += 1

@@ -88,6 +88,29 @@ def recipe_in_own_units(seed):
     return "".join(f"{key}: {value}\n" for key, value in keys.items())
 
 
+def recipe_for_a_box(seed):
+    """An ordinary circuit of up to three channels, with any packages, sides and connectors."""
+    pick = random.Random(seed).choice
+    keys = pick(({"range": "0 V .. 5 V"}, {"range": "10 V .. 15 V"}, {"scale": "vu"}, {"scale": "log"}))
+    keys |= {"supply": pick(("9 V", "12 V")), "mode": pick(("dot", "bar")), "led_current": f"{pick((2, 5, 10, 15))} mA"}
+    leds = []
+    if chip := pick((None, None, "LM339", "LM393")):
+        keys["chip"], leds = chip, [f"count: {pick((4, 6, 8, 10, 10, 12, 16))}"]
+    elif "range" in keys:
+        keys["chips"] = pick((1, 1, 2, 3))
+    keys["channels"] = pick((1, 1, 1, 2, 2, 3))
+    keys |= pick(({}, {"passives": "0603"}, {"passives": "0805"}, {"passives": "1206"}, {"assembly": "jlcpcb"}))
+    leds += [f"package: {pick(('3mm', '3mm', '5mm', '2x5mm', '0805', '1206', 'bargraph'))}"]
+    leds += [f"mounting: {pick(('upright',) * 5 + ('edge', 'remote'))}"]
+    keys["leds"] = f"{{{', '.join(leds)}}}"
+    shape, parts = pick(("row", "row", "column", "column", "arc", "circle")), pick(("front", "front", "back", "both"))
+    keys["board"] = f"{{shape: {shape}, parts: {parts}}}"
+    if pick((False, True)):
+        power, signal = pick(("header", "terminal", "barrel")), pick(("header", "terminal", "jack"))
+        keys["connectors"] = f"{{power: {power}, input: {signal}}}"
+    return "".join(f"{key}: {value}\n" for key, value in keys.items())
+
+
 def _any_leds(keys, pick):
     """Another number of LEDs, or levels of their own; and comparators for half."""
     keys = {key: value for key, value in keys.items() if key not in ("chips", "chip", "package", "cascade", "leds")}

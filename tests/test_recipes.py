@@ -4,7 +4,7 @@ import pytest
 import reference
 from judges.board import drc_violations, signal_return_faults
 from judges.schematic import erc_violations, netlist_differences, overlaps
-from random_recipes import OWN_UNITS, random_recipe, recipe_in_own_units
+from random_recipes import OWN_UNITS, random_recipe, recipe_for_a_box, recipe_in_own_units
 
 from dotbar_kicad import pipeline
 from dotbar_kicad.checking.baseline import Baseline, circuit_of
@@ -101,3 +101,8 @@ def test_a_random_recipe(seed, options, tmp_path):
 def test_a_random_recipe_in_its_own_units(seed, tmp_path):
     recipes = (parse_recipe(recipe_in_own_units(seed + k * len(OWN_UNITS))) for k in range(20))
     judge(next(filter(can_be_built, recipes)), tmp_path)
+
+
+@pytest.mark.parametrize("seed", [case(seed, slow=True) for seed in (0, 1, 2, 3, 58, 59, 106)])
+def test_a_random_recipe_for_a_box(seed, tmp_path):
+    judge(parse_recipe(recipe_for_a_box(seed)), tmp_path)

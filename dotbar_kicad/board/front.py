@@ -29,6 +29,7 @@ class Front:
     offsets: tuple[Point, ...] = ()  # from the first channel's parts to each channel's; none if they cannot be alike
     sided: bool = False  # parts may be on the back
     in_strips: bool = False  # each channel has one, across the whole board
+    aisle: float = 0.0  # kept for tracks round each display, on both sides of the board
 
     @property
     def edge(self) -> float | None:
@@ -50,26 +51,30 @@ class Front:
         return [*(site.box for site in self.sites), *labels]
 
     @cached_property
+    def aisles(self) -> list[Box]:
+        return [display.box.grown(self.aisle) for display in self.displays if self.aisle and not display.ring]
+
+    @cached_property
     def boxes(self) -> list[Box]:
-        return [*self.lettered, *(bank.fan for bank in self.banks)]
+        return [*self.lettered, *(bank.fan for bank in self.banks), *self.aisles]
 
     @cached_property
     def band(self) -> float:
         """The depth, across the whole board, that the display takes from the other parts."""
         if not self.displays or self.in_strips or self.displays[0].ring:
             return 0.0
-        box = Box.over((*(display.box for display in self.displays), *(bank.fan for bank in self.banks)))
+        box = Box.over((*(display.box for display in self.displays), *(bank.fan for bank in self.banks), *self.aisles))
         curved = (
             self.displays[0].lamps[0].centre[1] != self.displays[0].lamps[len(self.displays[0].lamps) // 2].centre[1]
         )
-        return box.height * (0.6 if self.sided or (curved and not self.banks) else 1)
+        return box.height * (0.6 if (self.sided and not self.aisle) or (curved and not self.banks) else 1)
 
     @cached_property
     def area(self) -> float:
         """That it takes from them besides."""
         rings = (2 * math.pi * display.ring[1] * _RING_WIDTH for display in self.displays if display.ring)
         strips = [Box.over((display.box, bank.fan)) for display, bank in zip(self.displays, self.banks, strict=False)]
-        strips = strips or [display.box for display in self.displays]
+        strips = strips or self.aisles or [display.box for display in self.displays]
         drivers = ((site.box.width + 2) * site.box.height for site in self.drivers)
         return sum(rings) + sum(drivers) + sum(box.width * box.height for box in strips) * self.in_strips
 
@@ -84,7 +89,9 @@ def draw_displays(meter: Meter) -> list[Display]:
     return [with_ballasts(draw_display(meter, channel), meter).without(references=narrow) for channel in shown]
 
 
-def draw_front(meter: Meter, displays: list[Display], room: float, width: float, banked: bool) -> Front:
+def draw_front(
+    meter: Meter, displays: list[Display], room: float, width: float, banked: bool, aisle: float = 0
+) -> Front:
     """`width` is the board's, over which channels that share a display are to stand side by side. Unless `banked`, the
     drivers are left to be placed like any other part."""
     shape, count, sided = meter.recipe.board.shape, len(meter.channels), meter.recipe.board.parts != "front"
@@ -92,13 +99,15 @@ def draw_front(meter: Meter, displays: list[Display], room: float, width: float,
     if not displays:
         return Front((), (), tiles, sided)
     abreast = shape in ("arc", "circle") or displays[0].edge is not None
-    if count > 2 and not abreast and not has_lm391x(meter.netlist):  # too many tracks to pass between nearer LEDs
-        strips = _stacked(displays, _LEADED_STRIP if meter.recipe.passives == "tht" else _SMALL_STRIP)
-        return Front(strips, (), _offsets(strips), sided, in_strips=True)
     # Comparators have no row of outputs to fan out to, and on the back a driver has its outputs in the wrong order.
-    if not banked or sided or displays[0].ring or displays[0].edge is not None or not has_lm391x(meter.netlist):
+    loose = not banked or sided or displays[0].ring or displays[0].edge is not None or not has_lm391x(meter.netlist)
+    walled = count > 1 if aisle else count > 2 and not has_lm391x(meter.netlist)
+    if loose and walled and not abreast:  # too many tracks to pass between nearer LEDs
+        strips = _stacked(displays, (_LEADED_STRIP if meter.recipe.passives == "tht" else _SMALL_STRIP) + 5 * aisle)
+        return Front(strips, (), _offsets(strips), sided, in_strips=True, aisle=aisle)
+    if loose:
         shown = _side_by_side(displays) if abreast else _stacked(displays)
-        return Front(shown, (), _offsets(shown) if abreast else tiles, sided)
+        return Front(shown, (), _offsets(shown) if abreast else tiles, sided, aisle=aisle)
     if abreast or count == 1:
         shown = _side_by_side(displays)
         return Front(shown, (fan_out(meter.netlist, shown, [FRONT] * count, room),), _offsets(shown))

@@ -28,7 +28,8 @@ from dotbar_kicad.kicad.pcb import Label, Pcb, Placed, pcb_text
 from dotbar_kicad.kicad.schematic.draw import file_names
 from dotbar_kicad.units import quantity
 
-_ATTEMPTS = {0.0: 12, 0.35: 1, 0.8: 1, 1.5: 1}  # placements to try, by the millimetres added round every part
+# How many placements to try, by the millimetres left for tracks round every part and round each display.
+_ATTEMPTS = {(0, 0): 12} | dict.fromkeys(((0.35, 0), (0.8, 0), (1.5, 0), (0.35, 4), (0.8, 8), (1.5, 12), (2.5, 18)), 1)
 _MOST_GROWTH = 80
 _PAGE_MARGIN = 25.4
 _ROUTING, _WIDTHS, _NODES = "board routing", "supply tracks", "inverting inputs"
@@ -63,8 +64,8 @@ def _warnings(layout: Layout) -> int:
 def _best(meter: Meter) -> Layout | None:
     """The first that routes with no warning of its own; or else the one with fewest; or else the last."""
     tried: list[Layout] = []
-    for room, count in _ATTEMPTS.items():
-        for placement in islice(_distinct(placements(meter, room)), count):
+    for (room, aisle), count in _ATTEMPTS.items():
+        for placement in islice(_distinct(placements(meter, room, aisle)), count):
             tried.append(_routed(meter, placement))
             if _is_routed(tried[-1]) and not _warnings(tried[-1]):
                 return tried[-1]
@@ -146,7 +147,7 @@ def _routing(copper: Sequence[Copper], exact: Sequence[Shape], names: Mapping[st
     faults = [f"Not routed: {', '.join(unrouted)}."] * bool(unrouted)
     faults += [f"Too near other copper: {', '.join(crowded)}."] * bool(crowded)
     if faults:
-        cure = "Finish the board in KiCad before ordering it, or try a larger pitch or another shape."
+        cure = "Try a larger pitch or another shape, or give board: {route: false} and route it in KiCad."
         return Check(_ROUTING, "fail", " ".join((*faults, cure)))
     nets, vias = len({one.run.net for one in copper}), sum(len(one.vias) for one in copper)
     return Check(_ROUTING, "pass", f"All {nets} nets are routed on two layers, with {vias} via{'s' * (vias != 1)}.")

@@ -71,13 +71,13 @@ class Placement:
         return [*self.title, *scales, *(label for site in self.sites for label in site.legends)]
 
 
-def placements(meter: Meter, room: float) -> Iterator[Placement]:
-    """The best first. `room` is extra space round every part, for a board that could not be routed without it.
-    Where the recipe gives the size, there may be none."""
+def placements(meter: Meter, room: float, aisle: float = 0) -> Iterator[Placement]:
+    """The best first. `room` is extra space round every part and `aisle` round each display, for a board that could
+    not be routed without them. Where the recipe gives the size, there may be none."""
     efforts = _FIRST_EFFORTS
     displays, exact = draw_displays(meter), all(given_size(meter.recipe.board))
     for aims in _IN_A_GIVEN_SIZE if exact else _IN_ANY_SIZE:
-        for plan, outline in _tries(_Plan(meter, displays, room, aims)):
+        for plan, outline in _tries(_Plan(meter, displays, room, aisle, aims)):
             for packed in plan.packings(outline):
                 yield from (_finished(meter, outline, *packed, effort) for effort in efforts)
                 efforts = efforts if exact else efforts[-1:]
@@ -108,6 +108,7 @@ class _Plan:
     meter: Meter
     displays: list[Display]
     room: float
+    aisle: float
     aims: _Aims
 
     def slimmed(self) -> "_Plan | None":
@@ -133,7 +134,7 @@ class _Plan:
         return self._front(0)
 
     def _front(self, width: float) -> Front:
-        return draw_front(self.meter, self.displays, self.room, width, self.aims.banked)
+        return draw_front(self.meter, self.displays, self.room, width, self.aims.banked, self.aisle)
 
     @cached_property
     def _known_groups(self) -> dict[tuple[Point, ...], list[Group]]:
@@ -233,6 +234,7 @@ def _floor(outline: Box, front: Front, holes: list[Site], shelf: float, room: fl
     floor = Floor(outline, lines, shelf)
     floor.take(Area.of(site.courtyard, EITHER) for site in holes)
     floor.take(Area.of(bank.fan, FRONT) for bank in front.banks)
+    floor.take(Area.of(box, EITHER) for box in front.aisles)
     for site in front.drivers:
         box, span = Box.over((padded(site, room), site.box)), span_of(site)
         left, right = max(span.left, box.left - _AISLE), min(span.right, box.right + _AISLE)

@@ -157,7 +157,7 @@ def test_a_placement_that_ignores_the_circuit_is_warned_of(solved, monkeypatch):
     monkeypatch.setattr(placement, "net_weights", lambda netlist: dict.fromkeys(netlist.on_net, 1))
     monkeypatch.setattr(packing, "AT_PIN", -1)
     monkeypatch.setattr(placement, "_STRICT_TRIES", 0)
-    monkeypatch.setattr(layout_module, "_ATTEMPTS", {1.5: 1})
+    monkeypatch.setattr(layout_module, "_ATTEMPTS", {(1.5, 0): 1})
     layout = lay_out(solved(**VU))
     assert max(inverting_copper(solved(**VU), layout).values()) > 30
     assert {check.name for check in layout.checks if check.status == "warn"} == {"inverting inputs", "bypasses"}
@@ -249,12 +249,22 @@ def test_small_series_resistors_stand_at_their_leds():
         assert math.dist(*ends) < 2.5
 
 
-def test_a_large_series_resistor_leaves_room_for_its_track_at_the_edge(built):
-    _, layout = built(
-        chip="LM393", leds=9, mode="dot", led_current="20 mA", supply="9 V", passives="1206", ambient="55 C"
-    )
-    assert "2512" in placed(layout, "ch1/step9/ballast").footprint.name
+def test_a_large_series_resistor_leaves_room_for_its_track_at_the_edge(solved, monkeypatch):
+    monkeypatch.setattr(layout_module, "_ATTEMPTS", {(0, 0): 2})
+    layout = lay_out(solved(chip="LM393", leds=4, mode="bar", led_current="25 mA", supply="15 V", passives="1206"))
+    led, resistor = placed(layout, "ch1/step4/led"), placed(layout, "ch1/step4/ballast")
+    assert "2512" in resistor.footprint.name and resistor.at[0] == led.at[0]
     assert layout.checks[0].status == "pass"
+
+
+def test_rows_move_apart_when_their_tracks_cannot_pass_each_other(solved, monkeypatch):
+    meter = solved(chips=3, channels=2, passives="0805", leds="{mounting: remote}", board="{parts: both}")
+    monkeypatch.setattr(layout_module, "_ATTEMPTS", {(0.35, 4): 1})
+    layout = lay_out(meter)
+    assert layout.checks[0].status == "pass"
+    far, near = (placed(layout, channel.steps[0].led).at[1] for channel in meter.channels)
+    drivers = [part.role for part, _ in meter.netlist.of_kind(Driver) if part.role.startswith("ch1/")]
+    assert len(drivers) == 3 and all(far < placed(layout, role).at[1] < near for role in drivers)
 
 
 def test_three_channels_of_comparators_are_laid_out_alike(built):

@@ -226,7 +226,7 @@ def test_parts_cover_much_of_every_busy_bundled_board():
         for name, meter in meters.items()
         if len(meter.other_parts) > 20 and meter.recipe.board.shape in ("row", "column")
     }
-    assert shares.pop("assembled") >= 0.37  # its 0603 parts' tracks and vias take more room than they do
+    assert shares.pop("assembled") >= 0.37  # its 0805 parts' tracks and vias take more room than they do
     assert len(shares) > 30 and {name: share for name, share in shares.items() if share < 0.45} == {}
 
 

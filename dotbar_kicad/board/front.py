@@ -19,6 +19,7 @@ from dotbar_kicad.kicad.pcb import BACK, FRONT
 
 _RING_WIDTH = 12.0  # of a circle's LEDs, with their lettering
 _LEADED_STRIP, _SMALL_STRIP = 26.0, 12.0  # between comparators' displays: a resistor and a chip
+_AISLES_DEEPER = 5  # a strip holds two aisles, and parts that then stand further apart
 _NARROW = 26.0
 
 
@@ -103,7 +104,8 @@ def draw_front(
     loose = not banked or sided or displays[0].ring or displays[0].edge is not None or not has_lm391x(meter.netlist)
     walled = count > 1 if aisle else count > 2 and not has_lm391x(meter.netlist)
     if loose and walled and not abreast:  # too many tracks to pass between nearer LEDs
-        strips = _stacked(displays, (_LEADED_STRIP if meter.recipe.passives == "tht" else _SMALL_STRIP) + 5 * aisle)
+        depth = _LEADED_STRIP if meter.recipe.passives == "tht" else _SMALL_STRIP
+        strips = _stacked(displays, depth + _AISLES_DEEPER * aisle)
         return Front(strips, (), _offsets(strips), sided, in_strips=True, aisle=aisle)
     if loose:
         shown = _side_by_side(displays) if abreast else _stacked(displays)

@@ -206,12 +206,7 @@ def _on_page(
 
     sites = [site.turned(angle, shift) for site in placement.sites]
     displays = tuple(display.turned(angle, shift) for display in placement.displays)
-    title = tuple(label.turned(angle, shift) for label in placement.title)
-    labels = (
-        *title,
-        *(label for display in displays for label in display.labels),
-        *(label for site in sites for label in site.legends),
-    )
+    labels = tuple(label.turned(angle, shift) for label in placement.lettering)
     tracks = tuple(replace(t, net=names[t.net], points=moved(t.points)) for one in copper for t in one.tracks)
     vias = tuple(replace(v, net=names[v.net], at=turn(v.at, angle, shift)) for one in copper for v in one.vias)
     ground = pour(placement.outline, exact) if any(one.run.poured for one in copper) else None

@@ -40,7 +40,7 @@ _FINE_GROWTH, _COARSE_GROWTH = 0.02, 0.05  # for a busy board, and for one whose
 _FIRST_EFFORTS = [2, 4]  # rounds of search for shorter tracks: the quick one is nearly always enough
 _RETRIES = 3  # at packing a board that is still compact
 _BULKIEST = 2  # parts that are tried alone first, which soon rules out a board too shallow for them
-_AISLE = 1.0  # at most, for the tracks that go round a driver's end
+_PAST_DRIVER = 1.0  # at most, for the tracks that go round a driver's end
 _FEED_REACH = 70.0  # the supply comes in at the corner, or on a long board this far from the middle
 
 
@@ -154,6 +154,10 @@ class _Plan:
         return net_weights(self.meter.netlist)
 
     @cached_property
+    def _references(self) -> frozenset[str]:
+        return references(self.meter.netlist)
+
+    @cached_property
     def _courtyards(self) -> float:
         shapes = (part.part.footprint for part in self.meter.netlist.components)
         return courtyard_area(footprint(shape) for shape in shapes if shape)
@@ -172,7 +176,7 @@ class _Plan:
         if sum(group.cells * len(group.parts) for group in groups) > free:
             return
         pads, anchors = _fixed_pads(self.meter, front), _anchors(self.meter, front, groups, outline)
-        packer = Packer(floor, weights, [*front.sites, *holes], pads, references(self.meter.netlist))
+        packer = Packer(floor, weights, [*front.sites, *holes], pads, self._references)
         if not all(map(packer.has_room, heapq.nlargest(_BULKIEST, groups, lambda each: each.cells))):
             return
         pinned = anchors | {group: pin for group in groups if (pin := packer.pin_of(group))}
@@ -237,7 +241,7 @@ def _floor(outline: Box, front: Front, holes: list[Site], shelf: float, room: fl
     floor.take(Area.of(box, EITHER) for box in front.aisles)
     for site in front.drivers:
         box, span = Box.over((padded(site, room), site.box)), span_of(site)
-        left, right = max(span.left, box.left - _AISLE), min(span.right, box.right + _AISLE)
+        left, right = max(span.left, box.left - _PAST_DRIVER), min(span.right, box.right + _PAST_DRIVER)
         floor.take([Area.of(Box.over((box, box._replace(left=left, right=right))), FRONT), *star_areas(site)])
     for display in front.displays:
         floor.take(area for site in display.sites for area in pad_areas(site))
